@@ -11,8 +11,10 @@ export const MAX_STEP = 0.05;
 const TARGET_STEP = 0.02;
 /** Extra badly served demand that still counts as no worse, as a share of all demand. */
 const NEGLIGIBLE = 0.0001;
-/** A candidate must be no worse, and no dearer, by this many standard errors of its daily differences. */
-const CONFIDENCE = { service: 1, bill: 1.5 };
+/** Extra slow minutes that still count as no worse: a share of the reference's, and some for each day. */
+const AS_SLOW = { share: 0.05, perDay: 2 };
+/** A candidate must be no worse, and no dearer, by this many standard errors. At 1, a single surge could vouch for it. */
+const CONFIDENCE = 1.5;
 /** Floors are also tried at these shares of their size: where the reference is often too slow, a small one may be enough. */
 const FLOOR_SIZES = [1, 0.85, 0.7];
 /** A change must gain this share to be worth making. */
@@ -40,10 +42,20 @@ export interface Candidate extends Setup {
 }
 
 /** An upper estimate of how far `ours` exceeds `theirs` over as many days. */
-function excessOver(ours: Float64Array, theirs: Float64Array, confidence: number): number {
+function excessOver(ours: Float64Array, theirs: Float64Array): number {
   const differences = ours.map((value, day) => value - (theirs[day] ?? 0));
   const average = mean(differences);
-  return sum(differences) + confidence * Math.sqrt(sum(differences.map((difference) => (difference - average) ** 2)));
+  return sum(differences) + CONFIDENCE * Math.sqrt(sum(differences.map((difference) => (difference - average) ** 2)));
+}
+
+/** By demand and by time, since a little too slow all day serves less demand badly than one burst does. */
+function servesNoWorse(ours: Score, theirs: Score, owed: Owed): boolean {
+  const badlyServed = excessOver(ours.badlyServed, theirs.badlyServed);
+  const slowMinutes = sum(ours.slowMinutes) + Math.max(0, owed.slowMinutes);
+  return (
+    badlyServed + Math.max(0, owed.badlyServed) <= NEGLIGIBLE * theirs.demand &&
+    slowMinutes <= (1 + AS_SLOW.share) * sum(theirs.slowMinutes) + AS_SLOW.perDay * theirs.slowMinutes.length
+  );
 }
 
 /** Judges set-ups against the reference, on the same demand. */
@@ -62,12 +74,8 @@ export function judgeOf({ past, reference, limits, owed }: Contest): {
   const last = (scores: readonly Score[]): Score => scores.reduce((_, score) => score);
   const judge = (setup: Setup): Candidate => {
     const { scores, churn } = scoresOf(setup);
-    const noWorse = theirs.every(({ badlyServed, demand }, index) => {
-      const excess = excessOver(scores[index]?.badlyServed ?? badlyServed, badlyServed, CONFIDENCE.service);
-      return excess + Math.max(0, owed.badlyServed) <= NEGLIGIBLE * demand;
-    });
-    const noDearer =
-      excessOver(last(scores).billed, last(theirs).billed, CONFIDENCE.bill) + Math.max(0, owed.billed) <= 0;
+    const noWorse = theirs.every((usual, index) => servesNoWorse(scores[index] ?? usual, usual, owed));
+    const noDearer = excessOver(last(scores).billed, last(theirs).billed) + Math.max(0, owed.billed) <= 0;
     return { ...setup, score: last(scores), churn, noWorse, noDearer };
   };
   return {

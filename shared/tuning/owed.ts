@@ -7,17 +7,17 @@ import { type Comparison, compare } from './savings.js';
 
 const FADES_OVER = 14 * DAY;
 
-/** What has really been billed and badly served beyond the reference of late, in unit-minutes. A surplus is not spent. */
-export const owedSchema = z.object({ billed: z.number(), badlyServed: z.number() });
+/** What has really gone beyond the reference of late: unit-minutes billed and badly served, and slow minutes. A surplus is not spent. */
+export const owedSchema = z.object({ billed: z.number(), badlyServed: z.number(), slowMinutes: z.number().default(0) });
 export type Owed = z.output<typeof owedSchema>;
-export const NOTHING_OWED: Owed = { billed: 0, badlyServed: 0 };
+export const NOTHING_OWED: Owed = { billed: 0, badlyServed: 0, slowMinutes: 0 };
 
 /** `owed` with the minutes in [from, to) added. */
 export function owedAfter(owed: Owed, comparison: Comparison, from: number, to: number): Owed {
   const { ours, theirs } = compare(comparison, from, to);
   const kept = Math.exp((from - to) / FADES_OVER);
   const add = (column: keyof Owed): number => Math.round(kept * owed[column] + sum(ours[column]) - sum(theirs[column]));
-  return { billed: add('billed'), badlyServed: add('badlyServed') };
+  return { billed: add('billed'), badlyServed: add('badlyServed'), slowMinutes: add('slowMinutes') };
 }
 
 /** Between two reviews, a running guess at how far the bill may still run ahead of the reference's. */

@@ -66,8 +66,8 @@ export function withSavings(
       hours: plus('hours', (minutes * MINUTE) / HOUR),
       unitHours: plus('unitHours', (sum(ours.billed) * MINUTE) / HOUR),
       referenceUnitHours: plus('referenceUnitHours', (sum(theirs.billed) * MINUTE) / HOUR),
-      slowMinutes: plus('slowMinutes', ours.slowMinutes),
-      referenceSlowMinutes: plus('referenceSlowMinutes', theirs.slowMinutes),
+      slowMinutes: plus('slowMinutes', sum(ours.slowMinutes)),
+      referenceSlowMinutes: plus('referenceSlowMinutes', sum(theirs.slowMinutes)),
     });
   }
   return [...days.values()];

@@ -62,13 +62,13 @@ async function measure(workloads: number, prometheus: string) {
     const scrape = metricsText(floors, now);
     const { user, system } = process.cpuUsage(cpu);
     const seconds = (performance.now() - wall) / SECOND;
-    const well = [...floors.latest.values()].filter(
-      ({ status, forecast }) => status.health === 'ok' && status.at === now && forecast,
+    const amiss = [...floors.latest].filter(
+      ([, { status, forecast }]) => status.health !== 'ok' || status.at !== now || !forecast,
     );
-    if (well.length < workloads || !/^forescale_floor\S+ [1-9]/m.test(scrape))
-      throw new Error(
-        `${well.length} of ${workloads} were decided well: ${floors.latest.get('shop/app-0')?.status.reason}`,
-      );
+    const [name, latest] = amiss[0] ?? [];
+    if (latest) throw new Error(`${amiss.length} were not decided well, such as ${name}: ${latest.status.reason}`);
+    if (floors.latest.size < workloads || !/^forescale_floor\S+ [1-9]/m.test(scrape))
+      throw new Error(`Only ${floors.latest.size} of ${workloads} were decided, or none has a floor`);
     return { seconds, cpu: (user + system) / 1e6 };
   };
   const first = await tickAt(START);

@@ -1,8 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import { DAY, HOUR, PERIOD } from '../../shared/core/time.js';
+import { sum } from '../../shared/core/statistics.js';
+import { DAY, HOUR, MINUTE, PERIOD } from '../../shared/core/time.js';
+import { OPTIONS } from '../../shared/floor/options.js';
 import { readOverview } from '../../shared/status/overview.js';
 import { fleetSavingsLines, savingsLines } from '../../shared/status/savings.js';
 import { resolveSettings } from '../../shared/targets/settings.js';
+import { choose } from '../../shared/tuning/review.js';
+import { scoreOf } from '../../shared/tuning/score.js';
+import { NO_FLOORS, runTrial } from '../../shared/tuning/trial.js';
 import { noisy } from '../forecast/loads.js';
 import { beforeHandOver, handedOver, slowsAt, truth, wave } from './managed-world.js';
 import { at, morningPeak, scenario } from './scenario.js';
@@ -29,6 +34,26 @@ describe('the goal', () => {
     const [{ savings }] = (await overviewOf(world)).targets;
     expect(savings.ifProtected.badlyServed).toBeLessThan(savings.ifProtected.badlyServedNow / 2);
     expect(savingsLines(savings).join()).toMatch(/goal: protect would make that .* add about \$\d+.* a month/);
+  });
+
+  it('of saving does not trade a few very slow minutes for many slightly slow ones', () => {
+    // Each day has one burst, which only a floor is in time for, and a ripple that the reference has room for.
+    const loadAt = (minute) => (minute % 1440 >= 600 && minute % 1440 < 610 ? 60 : minute % 10 === 0 ? 26 : 20);
+    const load = Float64Array.from({ length: 7 * 1440 }, (_, minute) => loadAt(minute));
+    const options = Array.from({ length: 7 * 288 }, (_, period) =>
+      new Float64Array(OPTIONS).fill(Math.max(loadAt(5 * period + 6), loadAt(5 * period + 11)), 1),
+    );
+    const past = { start: 0, load, options };
+    const reference = { ...resolveSettings({}), unitCapacity: 1, targetUtilization: 0.6, min: 2, max: 100 };
+    const range = { min: 0.4, max: 0.85, vouched: false };
+    const brief = { reference, present: 0.6, goal: 'save', range, atMost: 0.85 };
+    const { utilization, rule } = choose(past, brief, { safe: 0.9, slowAt: 0.9 });
+    const [ours, theirs] = [
+      { world: { ...reference, targetUtilization: utilization }, rule },
+      { world: reference, rule: NO_FLOORS },
+    ].map((setup) => scoreOf(load, runTrial(past, setup), 1, 0.9));
+    expect(sum(ours.billed)).toBeLessThan(0.95 * sum(theirs.billed));
+    expect(sum(ours.slowMinutes)).toBeLessThan(1.25 * sum(theirs.slowMinutes));
   });
 
   it('of protecting sizes floors by what a unit serves well, in assist mode too', async () => {
@@ -60,6 +85,21 @@ describe('the ledger', () => {
     expect(Math.abs(savings.referenceSlowMinutes - theirs.slow)).toBeLessThanOrEqual(5);
     expect(total.dollars).toBe(savings.dollars);
     expect(fleetSavingsLines(total)[0]).toMatch(/^Estimate/);
+  });
+
+  it('keeps a managed target from being ok while it has been slower than under its owner', async () => {
+    // From 14:00, a spike every fourth minute: only the reference has room for it, and no latency shows it.
+    const spiky = (time) => time >= at('14:00') && Math.floor(time / MINUTE) % 4 === 0;
+    const world = await handedOver({
+      spec: { demand: (time) => (spiky(time) ? 21 : 14), latency: undefined },
+      tags: { 'forescale:max-utilization': '0.85' },
+    });
+    await world.runUntil(at('14:00'));
+    expect((await world.status()).health).toBe('ok');
+    await world.runFor(DAY);
+    expect((await world.status()).health).toBe('degraded');
+    expect((await world.record()).conditions[0].alert.body).toMatch(/too slow for \d\d+ minutes against 0/);
+    expect(world.target()).toBe(60);
   });
 
   it('claims nothing in observe mode, and gives advice that holds when it is applied by hand', async () => {

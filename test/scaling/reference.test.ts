@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { cpuTracking } from '../../cli/simulator/resource.js';
-import { HOUR } from '../../shared/core/time.js';
+import { HOUR, MINUTE } from '../../shared/core/time.js';
 import { takeOver } from '../../shared/scaling/policy/takeover.js';
 import { releaseTarget } from '../../shared/scaling/tick/release.js';
 import { beforeHandOver, handedOver } from './managed-world.js';
@@ -63,6 +63,8 @@ describe('the reference', () => {
     const world = await handedOver({ spec: { utilization: 0.5 } });
     await world.runFor(1.5 * HOUR);
     expect(world.target()).toBeGreaterThan(50);
+    // The tick may just have written, which locks the target for half a minute.
+    world.account.advanceTo(world.account.now + MINUTE);
     await leave(world);
     expect(world.target()).toBe(50);
   });

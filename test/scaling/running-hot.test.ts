@@ -41,6 +41,12 @@ describe('how hot a service runs', () => {
     expect(world.targets()).toEqual([0.6, 0.65, 0.7]);
   });
 
+  it('writes a target once, though its percentage divided by 100 is not quite the same number', async () => {
+    const world = await handedOver({ tags: { 'forescale:max-utilization': '0.641' } });
+    await world.runFor(2 * HOUR);
+    expect(world.targets()).toEqual([0.6, 0.641]);
+  });
+
   it('keeps to a latencyTarget that the owner names', async () => {
     const world = await handedOver({ tags: { 'forescale:latency-target': '50.5ms' } });
     await world.runFor(3 * HOUR);

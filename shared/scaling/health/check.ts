@@ -9,6 +9,7 @@ import { type HealthFacts, reactivePolicies } from './facts.js';
 import { gaugesOf } from './gauges.js';
 import { idleCapacity, raisedByFloor, stalledPolicy, watchPolicy } from './policy-watch.js';
 import { type QueueVerdict, watchQueue } from './queue-watch.js';
+import { slowerThanReference } from './slowness.js';
 import { areUnitsLate, awaitedUnits, endlessDeployment, missingUnits } from './units.js';
 
 /** A floor that stands in for a policy keeps it this far over its target, so that it shows when it works again. */
@@ -53,6 +54,7 @@ export function check(facts: HealthFacts, usual: Wanted): Checked {
       ...idleCapacity(facts, gauges, watch),
       ...queue.conditions,
       ...endlessDeployment(facts),
+      ...slowerThanReference(facts),
       ...signalConditions(facts, blindPolicy),
     ],
     unitsMissing: areUnitsLate(facts, awaited),

@@ -1,4 +1,4 @@
-import { formatPercent } from '../../core/format.js';
+import { formatPercent, rounded } from '../../core/format.js';
 import { clamp } from '../../core/statistics.js';
 import { HOUR, MINUTE } from '../../core/time.js';
 import type { TargetsConfig } from '../../targets/config.js';
@@ -63,7 +63,8 @@ export function ownPolicy({ config, record, settings }: PolicyFacts, utilization
   };
 }
 
-const utilizationOf = ({ targetValue }: Policy): number => (targetValue ?? INITIAL_UTILIZATION * 100) / 100;
+/** Rounded, since 69.7 / 100 is not 0.697, and would pass for a target that is hotter than it. */
+const utilizationOf = ({ targetValue }: Policy): number => rounded((targetValue ?? INITIAL_UTILIZATION * 100) / 100);
 
 /**
  * Policies page ten at a time, so they are read hourly. They are read sooner while a target waits for one, and on

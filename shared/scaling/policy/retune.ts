@@ -1,5 +1,6 @@
 import { formatPercent } from '../../core/format.js';
 import { DAY, HOUR, MINUTE } from '../../core/time.js';
+import { targetValueOf } from '../../targets/fleet.js';
 import { MAX_STEP } from '../../tuning/candidates.js';
 import { stepToward } from '../../tuning/review.js';
 import type { Trouble } from '../../tuning/step-back.js';
@@ -36,10 +37,10 @@ export function followAim(facts: PolicyFacts, managed: Managed): Step | undefine
   return retune(facts, managed, to, reason);
 }
 
-/** Moves our policy's target, if `to` differs from it. */
+/** Moves our policy's target, if `to` differs from it as AWS keeps it. A write replaces the policy's alarms, even with the same figure. */
 function retune(facts: PolicyFacts, managed: Managed, to: number, reason: string): Step | undefined {
   const [from, utilization] = [managed.utilization, Math.round(to * 1000) / 1000];
-  if (utilization === from) return undefined;
+  if (targetValueOf(utilization) === targetValueOf(from)) return undefined;
   const remark = `Utilization target ${percent(from)} to ${percent(utilization)}: ${reason}.`;
   const next = { ...managed, utilization, previous: from, tunedAt: facts.now, reason };
   return { type: 'put-policy', policy: ownPolicy(facts, utilization), managed: next, remark };

@@ -22,8 +22,8 @@ import { WorkloadFleet } from '../../shared/targets/workload-fleet.js';
 import { MemoryStore } from '../simulator/memory-store.js';
 import { HERE } from './config.js';
 
-/** A batch has at most ten reviews, so in batches this large, a day's reviews spread over ten ticks. */
-const TARGETS_PER_BATCH = 100;
+/** A batch has at most ten reviews, so in batches this large, a day's reviews spread over twenty ticks. */
+const TARGETS_PER_BATCH = 200;
 
 /** How a workload's last tick ended. */
 export interface Latest

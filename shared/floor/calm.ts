@@ -1,11 +1,9 @@
 import { MINUTE, PERIOD } from '../core/time.js';
 
 /** Every change is noise in CloudTrail, and may be a billed item in AWS Config. It is charged as this long of the floor itself. */
-const CHANGE_PRICE = 7 * MINUTE;
+const CHANGE_PRICE = 9 * MINUTE;
 /** A floor that does nothing still has its lease renewed, so it is charged this share of itself. */
 const IDLE_SHARE = 0.05;
-/** A floor that has to rise again soon goes this share further, so that a ramp takes fewer steps. */
-const HEADROOM = 0.1;
 /** A floor comes down at once when less than this share of it is needed: waiting would not save the change. */
 const STEEP_FALL = 0.6;
 
@@ -27,7 +25,7 @@ export function copyOf({ floor = 0, waste = 0 }: Partial<Calm> = {}): Calm {
 export function calmDown(calm: Calm, wanted: number, free: number, doubt: number): void {
   const needed = wanted > free ? wanted : 0;
   if (needed >= calm.floor) {
-    if (needed > calm.floor) calm.floor = Math.max(needed, Math.floor(calm.floor * (1 + doubt * HEADROOM)));
+    calm.floor = needed;
     calm.waste = 0;
     return;
   }

@@ -17,10 +17,12 @@ export const USUAL_OPTION = 2;
 export const HIGH_OPTION = 3;
 /** The first of the options that stay near the last days' peaks, for bursts that give no warning. */
 export const CEILING_OPTION = 7;
-/** How far the cautious options reach, in multiples: of p90 to p98, of p50 to p90, and of the ceiling. */
-const REACH = { tail: 1.7, band: 2.8, ceiling: 1.1 };
+/** How far some options reach, in multiples: of the usual option, of p50 to p90, and of the ceiling. */
+const REACH = { lean: 0.9, band: 2.8, ceiling: 1.1 };
+/** A forecast may expect a burst to be over at once, but every option provides for this share of the present load. */
+const STILL_THERE = 0.9;
 /** The gap between two options, as a share of the higher, from which a forecast counts as wholly unsure. */
-const FULL_DOUBT = 0.125;
+const FULL_DOUBT = 0.5;
 
 export type Timing = Pick<World, 'startup' | 'stabilization' | 'hpa'>;
 
@@ -47,7 +49,7 @@ const quantiles = new Float64Array(LEVELS.length);
 
 /** The load that each option would provide for. */
 export function optionLoads(model: LoadModel, window: LeadWindow): Float64Array {
-  const loads = new Float64Array(OPTIONS);
+  const loads = new Float64Array(OPTIONS).fill(STILL_THERE * model.recent.at(LAST) ** 2);
   const limit = model.limit ** 2;
   const raise = (option: number, load: number): void => {
     loads[option] = Math.max(loads[option] ?? 0, Math.min(load, limit) * (1 - RESOLUTION));
@@ -63,7 +65,7 @@ export function optionLoads(model: LoadModel, window: LeadWindow): Float64Array 
     raise(P90_OPTION, p90);
     raise(USUAL_OPTION, (p90 + p98) / 2);
     raise(HIGH_OPTION, p98);
-    raise(4, p90 + REACH.tail * (p98 - p90));
+    raise(4, (REACH.lean * (p90 + p98)) / 2);
     raise(WIDE_OPTION, p50 + REACH.band * (p90 - p50));
     const { spread } = model.seasonal.at(period, model.recent.until);
     raise(6, Math.max(p90, (model.usualRoot(period) + margin + spread) ** 2 || 0));

@@ -51,6 +51,8 @@ const PLAUSIBLE_SWINGS = 2.5;
 const PLAUSIBLE_NOISES = 4;
 /** Shares of these averages make up the noise. That of the day's level is for constant load, which has none at all. */
 const NOISE_MIX = { now: 0.2, hoursAndDay: 0.4, level: 1e-3 };
+/** How much the differences between earlier days count in a naive forecast's band, beside the noise. */
+const SPREAD_OF_DAYS = 0.4;
 
 /** Where a quantile's weights start: half of the usual daily change, and a normal spread of `deviations`. */
 export function priorWeights(horizon: number, deviations: number): Float32Array {
@@ -119,7 +121,7 @@ export class Features {
     naive[1] = yesterday;
     naive[2] = lastWeek;
     naive[3] = usual;
-    this.spread += spread;
+    this.spread += SPREAD_OF_DAYS * spread;
   }
 
   private describeSeason(recent: slot.Recent, pace: number, season: Season, far: boolean): void {

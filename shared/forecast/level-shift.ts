@@ -1,5 +1,5 @@
 import { clamp } from '../core/statistics.js';
-import { PERIODS_PER_HOUR } from '../core/time.js';
+import { PERIODS_PER_DAY, PERIODS_PER_HOUR } from '../core/time.js';
 import type { History } from './history.js';
 import type { Season, SeasonalLookup } from './seasonal.js';
 
@@ -14,6 +14,9 @@ const TRIAL_HOURS = 21;
 const RETURN_PERIODS = 4;
 /** In roots: 400 times the load. */
 const MAX_FACTOR = 20;
+
+/** For this long a shift may still be undone, as by a rollback or the end of a campaign. */
+const UNSETTLED_PERIODS = 7 * PERIODS_PER_DAY;
 
 const [FROM, SIDE, HOURS, SEEN, EXPECTED, FACTOR] = [0, 1, 2, 3, 4, 5];
 
@@ -35,6 +38,14 @@ export class LevelShift {
   /** By which the earlier roots have been multiplied, for a shift that may yet turn out to be an outage or a burst. */
   get factorOnTrial(): number {
     return this.at(FACTOR) || 1;
+  }
+
+  /** The factor on roots that the band allows for `ahead` periods on: none within the hour, and in a day all the way back. */
+  wayBack(ahead: number): number {
+    if (ahead <= PERIODS_PER_HOUR) return 1;
+    const [from = 0, factor = 0] = this.history.shifts;
+    if (factor === 0 || this.history.until - from >= UNSETTLED_PERIODS) return 1;
+    return factor ** -Math.min(1, (ahead - PERIODS_PER_HOUR) / (PERIODS_PER_DAY - PERIODS_PER_HOUR));
   }
 
   /** Call it after each known period. Returns the factor by which it has just rescaled the earlier roots, mostly 1. */

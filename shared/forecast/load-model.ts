@@ -8,7 +8,7 @@ import { Horizon } from './horizon.js';
 import { LevelShift } from './level-shift.js';
 import { QualityTracker } from './quality.js';
 import { Recent } from './recent.js';
-import { LEVELS } from './regression.js';
+import { LEVELS, P50 } from './regression.js';
 import { SeasonalLookup } from './seasonal.js';
 
 /** The averages mean little before this many readings. */
@@ -93,10 +93,12 @@ export class LoadModel {
     near.predict(this.featuresFor(near, period), quantiles);
     if (far !== near) far.predict(this.featuresFor(far, period), farther);
     const { limit } = this;
+    const back = this.levelShift.wayBack(ahead);
     const share = far === near ? 0 : Math.log(ahead / near.periods) / Math.log(far.nearest / near.periods);
     for (let level = 0; level < LEVELS.length; level++) {
       const root = (1 - share) * (quantiles[level] ?? 0) + share * (farther[level] ?? 0);
-      quantiles[level] = Math.min(root, limit) ** 2;
+      const widened = (back < 1 ? level < P50 : level > P50) ? back : 1;
+      quantiles[level] = (widened * Math.min(root, limit)) ** 2;
     }
   }
 

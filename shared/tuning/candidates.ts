@@ -15,8 +15,8 @@ const NEGLIGIBLE = 0.0001;
 const AS_SLOW = { share: 0.05, perDay: 2 };
 /** A candidate must be no worse, and no dearer, by this many standard errors. At 1, a single surge could vouch for it. */
 const CONFIDENCE = 1.5;
-/** Floors are also tried at these shares of their size: where the reference is often too slow, a small one may be enough. */
-const FLOOR_SIZES = [1, 0.85, 0.7];
+/** Floors are tried at these multiples. A large one allows a hotter target, and a small one may do where the reference is often slow. */
+const FLOOR_SIZES = [1.15, 1, 0.85, 0.7];
 /** A change must gain this share to be worth making. */
 const MIN_GAIN = 0.005;
 

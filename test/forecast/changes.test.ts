@@ -29,6 +29,17 @@ describe('a shift of level', () => {
     expect(errorOver(taught(noisy(load), day(9, 18)), load, day(9, 18), day(10, 18))).toBeLessThan(0.08);
   });
 
+  it.each([3, 0.3])('to %d times may be undone, so for a week the band of a day ahead allows for that', (factor) => {
+    const load = noisy(scaled(() => 1000, factor, day(5)));
+    const holdsOldLevel = (now, ahead) => {
+      const { p10, p90 } = bandAt(taught(load, now), now + ahead);
+      return p10 <= 1000 && 1000 <= p90;
+    };
+    expect(holdsOldLevel(day(8), DAY)).toBe(true);
+    expect(holdsOldLevel(day(8), HOUR)).toBe(false);
+    expect(holdsOldLevel(day(13), DAY)).toBe(false);
+  });
+
   it('leaves the stored load as it was measured', () => {
     const { values } = historyOf(
       taught(

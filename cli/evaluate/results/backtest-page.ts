@@ -1,4 +1,4 @@
-import type { Markup } from '../../../shared/charts/markup.js';
+import { html, type Markup } from '../../../shared/charts/markup.js';
 import type { Tone } from '../../../shared/charts/palette.js';
 import { formatPercent } from '../../../shared/core/format.js';
 import { DAY, HOUR } from '../../../shared/core/time.js';
@@ -46,7 +46,7 @@ function curveChart(study: BacktestStudy): Markup {
       x: { label: 'Cost a month', style: 'usd', zero: false },
       y: { label: 'Demand served badly', style: 'percent' },
       sets: [
-        setOf('Target tracking', 'orange', 'tracking'),
+        setOf(study.service.hpa ? 'A plain HPA' : 'Target tracking', 'orange', 'tracking'),
         setOf('Hourly predictive', 'purple', 'hourly'),
         setOf('Forescale assist', 'blue', 'forescale'),
         ...(managed.length > 0 ? [{ label: 'Forescale manage', tone: 'green' as const, points: managed }] : []),
@@ -92,7 +92,7 @@ export function backtestPage(study: BacktestStudy): string {
     subject: `${subject.name}, simulated from ${windowText(result.scored)}`,
     lead,
     body: [
-      steps.length > 0 && note(steps.join(' ')),
+      steps.length > 0 && note(steps.map((step) => html`${step}<br>`)),
       isChange(advice) && changeFigures(current.figures, advice.figures, service),
       section(
         'Ways to scale it',

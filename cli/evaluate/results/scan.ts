@@ -66,12 +66,14 @@ export function scanSummary(scan: Scan): string {
   const { findings } = scan;
   if (findings.length === 0) return 'No service or group could be backtested.';
   const changes = findings.filter(({ advice }) => isChange(advice)).length;
-  const saturated = findings.filter(({ advice }) => advice.action === 'investigate').length;
+  const saturated = findings.filter(({ service }) => service.demandHidden).length;
   if (changes + saturated === 0)
     return `Leave ${findings.length === 1 ? 'it' : 'them all'} alone: Forescale would gain little here.`;
   const { monthlyCost, monthlySaving, unpriced } = totalsOf(scan);
   const avoided = sum(
-    findings.map(({ current, advice }) => current.monthlySlowMinutes - advice.figures.monthlySlowMinutes),
+    findings
+      .filter(({ service }) => !service.demandHidden)
+      .map(({ current, advice }) => current.monthlySlowMinutes - advice.figures.monthlySlowMinutes),
   );
   const money = `${monthlySaving < 0 ? 'adds' : 'saves'} ${formatMoney(Math.abs(monthlySaving))} a month on ${formatMoney(monthlyCost)}`;
   const overload = `${avoided < 0 ? 'adds' : 'avoids'} ${formatCount(Math.abs(avoided), 'slow minute')} a month`;

@@ -33,7 +33,9 @@ export function windowJson({ from, to }: TimeRange): { start: string; end: strin
 }
 
 export function loadText(load: number, { unit }: Subject): string {
-  return unit ? `${formatNumber(load)} ${unit}` : formatNumber(load);
+  const amount = formatNumber(load);
+  if (!unit) return amount;
+  return `${amount} ${amount === '1' ? unit.replace(/^([\w ]*?\w)s\b/, '$1') : unit}`;
 }
 
 export function bulletLines(sentences: readonly string[]): string[] {

@@ -1,4 +1,5 @@
 import { beforeAll, expect, it, vi } from 'vitest';
+import { scanSummary } from '../../../cli/evaluate/results/scan.js';
 import { type Scan, scan } from '../../../cli/evaluate/studies/scan.js';
 import { SimulatedAccount } from '../../../cli/simulator/account.js';
 import { parseConfig } from '../../../shared/config/parse.js';
@@ -87,6 +88,14 @@ it('claims no saving where saturated CPU hides an overload', () => {
     caveats: expect.arrayContaining([expect.stringContaining('hides true demand')]),
   });
   expect(finding('swamped').tags).toEqual({});
+});
+
+it('counts no slow minutes in its headline for a service whose own are unknown', () => {
+  const swamped = finding('swamped');
+  const figures = { ...swamped.current, monthlySlowMinutes: swamped.current.monthlySlowMinutes - 400 };
+  const summary = scanSummary({ findings: [{ ...swamped, advice: { ...swamped.advice, action: 'assist', figures } }] });
+  expect(summary).not.toContain('slow minute');
+  expect(summary).toContain('Saturated CPU hides the true demand of 1 target');
 });
 
 it('gives the tags and steps that bring about what was simulated', () => {

@@ -1,4 +1,5 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import type { Config } from '../../shared/config/schema.js';
 import { valuesOf } from '../../shared/core/collection.js';
 import { chunked } from '../../shared/core/collections.js';
@@ -30,15 +31,10 @@ export interface Latest
   extends Pick<TargetRecord, 'status' | 'published' | 'watch' | 'conditions'>,
     Pick<LoggedDecision, 'demand' | 'forecast'> {}
 
-/** It keeps only the newest decision of each target, and lets requests be answered between two targets. */
+/** It keeps only the newest decision of each target. */
 class ServeStore extends MemoryStore {
   override putMany(items: readonly Item[]): Promise<void> {
     return super.putMany(items.map((item) => (item.partition.startsWith('decisions/') ? { ...item, id: '' } : item)));
-  }
-
-  override async putIfUnchanged(item: Item): Promise<boolean> {
-    await letOthersRun();
-    return super.putIfUnchanged(item);
   }
 }
 
@@ -79,6 +75,7 @@ export class Floors {
     });
     const load = new PrometheusLoad(reader, NO_CLOUDWATCH);
     const models = storedModels(store);
+    const oneAtATime = pLimit(1);
     this.targets = optIns.listed();
     this.advancedAt = clock();
     this.services = {
@@ -91,6 +88,8 @@ export class Floors {
       loadIn: () => load,
       events: { publish: async () => undefined },
       alerts: { send: async ({ title, ...alert }) => log('warn', title, alert) },
+      // Queued together, several targets would run before any request is answered.
+      beforeTarget: () => oneAtATime(() => letOthersRun()),
       holds: async () => new Map(),
       models: {
         load: models.load,

@@ -13,6 +13,8 @@ const TARGET_STEP = 0.02;
 const NEGLIGIBLE = 0.0001;
 /** Extra slow minutes that still count as no worse: a share of the reference's, and some for each day. */
 const AS_SLOW = { share: 0.05, perDay: 2 };
+/** Service that was really lost counts this many times, so that it is made up in days and not in a whole replay's span. */
+const HASTE = 4;
 /** A candidate must be no worse, and no dearer, by this many standard errors. At 1, a single surge could vouch for it. */
 const CONFIDENCE = 1.5;
 /** Floors are tried at these multiples. A large one allows a hotter target, and a small one may do where the reference is often slow. */
@@ -51,9 +53,9 @@ function excessOver(ours: Float64Array, theirs: Float64Array): number {
 /** By demand and by time, since a little too slow all day serves less demand badly than one burst does. */
 function servesNoWorse(ours: Score, theirs: Score, owed: Owed): boolean {
   const badlyServed = excessOver(ours.badlyServed, theirs.badlyServed);
-  const slowMinutes = sum(ours.slowMinutes) + Math.max(0, owed.slowMinutes);
+  const slowMinutes = sum(ours.slowMinutes) + HASTE * Math.max(0, owed.slowMinutes);
   return (
-    badlyServed + Math.max(0, owed.badlyServed) <= NEGLIGIBLE * theirs.demand &&
+    badlyServed + HASTE * Math.max(0, owed.badlyServed) <= NEGLIGIBLE * theirs.demand &&
     slowMinutes <= (1 + AS_SLOW.share) * sum(theirs.slowMinutes) + AS_SLOW.perDay * theirs.slowMinutes.length
   );
 }

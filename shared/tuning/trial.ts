@@ -8,7 +8,7 @@ import type { SmoothingSettings } from '../targets/settings.js';
 import type { Bounds } from '../targets/target.js';
 
 /** Between options, each change of the minimum is charged as this many minutes of it. */
-const CHURN_MINUTES = 1;
+const CHURN_MINUTES = 0.8;
 const TICK_MINUTE = TICK_OFFSET / MINUTE;
 const MINUTES_PER_PERIOD = PERIOD / MINUTE;
 

@@ -109,7 +109,8 @@ if (first === '--one') {
         `${stall.toFixed(1)} s`,
       ];
       console.log(`| ${cells.join(' | ')} |`);
-      if (Math.max(steady.seconds, reviewing.seconds) >= LIMITS.seconds || megabytes >= LIMITS.megabytes) process.exitCode = 1;
+      if (Math.max(steady.seconds, reviewing.seconds) >= LIMITS.seconds || megabytes >= LIMITS.megabytes)
+        process.exitCode = 1;
     }
   } finally {
     await prometheus.stop();

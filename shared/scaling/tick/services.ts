@@ -14,4 +14,6 @@ export interface ScaleServices extends Services<ScalingConfig> {
   /** Without it, the savings ledger is in unit-hours alone. */
   readonly prices?: Prices | undefined;
   readonly hook?: DecisionHook | undefined;
+  /** A target's work can hold the CPU for a second. A process that also answers requests does so here. */
+  readonly beforeTarget?: () => Promise<void>;
 }

@@ -36,6 +36,7 @@ export async function scaleBatch(services: ScaleServices, { scope, targets }: Sc
       observations.map(async ({ lock, pending, selftest }) => {
         const observed = await pending;
         await inTurn(async () => {
+          await services.beforeTarget?.();
           const { learned, plan: usual } = await isolated(observed, async (ours) => {
             const learned = learn(ours);
             return { learned, plan: await planFor(withoutSelftestRaise(ours), learned, services.hook) };

@@ -207,6 +207,7 @@ export function caveatsOf(result: Backtest, service: Service): string[] {
       `The advice adds slow minutes, and serves ${formatPercent(advice.figures.badlyServedShare, 3)} of demand badly against ${formatPercent(current.figures.badlyServedShare, 3)} today. To be more cautious, raise --shortfall-price or lower --max-utilization.`,
     advice.action === 'manage' &&
       retargeted.loss * (1 - MIN_GAIN) <= advice.figures.loss &&
+      retargeted.badlyServedShare <= Math.max(current.figures.badlyServedShare, advice.figures.badlyServedShare) &&
       `The gain is from the utilization target, not from the forecast: in hindsight, plain target tracking at ${formatPercent(managedUtilization)} would have done about as well.`,
     Math.abs(meanUnits - actualUnits) > MAX_MISFIT * actualUnits &&
       `It really ran ${formatNumber(actualUnits)} units on average, and the simulation of today's settings runs ${formatNumber(meanUnits)}, so take these figures as rough.`,

@@ -24,6 +24,12 @@ describe('a task whose job names no container', () => {
     [{ etl: undefined, log_router: 0 }, DENIED],
     [{ etl: 0, helper: 143 }, DENIED],
     [{ logs: 137, helper: 0 }, defined({ name: 'logs' }, { name: 'helper', essential: false })],
+    [{ app: 137, etl: 0 }, defined({ name: 'app' }, { ...after('app', 'START'), essential: false })],
+    [{ app: 137, xray: 0 }, defined({ name: 'app' }, { ...after('app', 'START'), name: 'xray' })],
+    [
+      { etl: 143, log_router: 0 },
+      defined({ name: 'etl', essential: false }, { name: 'log_router', firelensConfiguration: {} }),
+    ],
     [{ etl: 0, init: 137 }, defined(after('init', 'COMPLETE'), { name: 'init', essential: false })],
   ])('has failed with the exits %j', async (codes, definition) => {
     expect(await stateOf(codes, definition)).toBe('failed');
@@ -34,6 +40,7 @@ describe('a task whose job names no container', () => {
     [{ etl: 0, helper: 143 }, defined({ name: 'etl' }, { name: 'helper', firelensConfiguration: { type: 'fluentd' } })],
     [{ etl: 0, helper: 143 }, defined(after('helper', 'HEALTHY'), { name: 'helper' })],
     [{ etl: 0, 'aws-guardduty-agent-x1': 143 }, defined({ name: 'etl' })],
+    [{ app: 0, xray: 143 }, defined({ name: 'app' }, { ...after('app', 'START'), name: 'xray' })],
     [{ etl: 0, 'datadog-agent': 137 }, DENIED],
   ])('has succeeded with the exits %j', async (codes, definition) => {
     expect(await stateOf(codes, definition)).toBe('succeeded');

@@ -44,7 +44,9 @@ export async function endingOf(
   if (unclean.length === 0) return { state: 'succeeded', reason };
 
   const defined = await definitions();
-  const cutShort = unclean.filter((one) => !isSidecar(one, defined)).map(({ name }) => name);
+  const workers = judged.filter((one) => !isSidecar(one, defined));
+  // Where all of them look like sidecars, one that was killed may have been doing the work.
+  const cutShort = unclean.filter((one) => workers.length === 0 || workers.includes(one)).map(({ name }) => name);
   if (cutShort.length === 0) return { state: 'succeeded', reason };
   const hint = `${cutShort.join(', ')} did not finish. If that is a sidecar, set the job's container to the one that does the work.`;
   return { state: 'failed', reason: `${reason} ${hint}` };
@@ -52,10 +54,18 @@ export async function endingOf(
 
 /** A container that nothing shows to be a sidecar is taken to do the work. */
 function isSidecar({ name = '' }: Container, defined: readonly ContainerDefinition[]): boolean {
-  const own = defined.find((definition) => definition.name === name);
-  const awaited = defined.flatMap(({ dependsOn = [] }) => dependsOn.filter((on) => on.containerName === name));
-  if (awaited.some(({ condition }) => condition === 'COMPLETE' || condition === 'SUCCESS')) return false;
-  if (own?.essential === false || own?.firelensConfiguration || awaited.length > 0) return true;
-  const onlyEssential = own && defined.every((other) => other === own || other.essential === false);
-  return !onlyEssential && SIDECAR_NAME.test(name);
+  const awaitsIt = ({ dependsOn = [] }: ContainerDefinition, conditions: readonly string[]): boolean =>
+    dependsOn.some(({ containerName, condition = '' }) => containerName === name && conditions.includes(condition));
+  if (defined.some((other) => awaitsIt(other, ['COMPLETE', 'SUCCESS']))) return false;
+  // A sidecar may wait for the main container, just as well as the other way round.
+  const servesWorker = defined.some(
+    (other) => awaitsIt(other, ['START', 'HEALTHY']) && !looksLikeSidecar(other, defined),
+  );
+  return servesWorker || looksLikeSidecar(defined.find((own) => own.name === name) ?? { name }, defined);
+}
+
+function looksLikeSidecar(own: ContainerDefinition, defined: readonly ContainerDefinition[]): boolean {
+  if (own.essential === false || own.firelensConfiguration) return true;
+  const onlyEssential = defined.includes(own) && defined.every((other) => other === own || other.essential === false);
+  return !onlyEssential && SIDECAR_NAME.test(own.name ?? '');
 }

@@ -8,6 +8,7 @@ import { discountSource } from '../../shared/commitments/review/review.js';
 import { adviceLines } from '../../shared/commitments/review/summary.js';
 import { percent } from '../../shared/commitments/review/words.js';
 import {
+  type FilledUsage,
   HOURS_PER_DAY,
   type HourlyUsage,
   hourlyUsageOf,
@@ -32,7 +33,7 @@ export async function showOffline(path: string, flags: Flags): Promise<void> {
   const config = configOf(flags).commitments;
   const discount = config.discount ?? ASSUMED_DISCOUNT;
   const { usage: rows, basis } = await readUsage(path, flags);
-  const { usage, idleShare } = withIdleHours(rows);
+  const { usage, ...gaps } = withIdleHours(rows);
   const now = usageEnd(usage);
   const held =
     flags.existing === undefined
@@ -40,8 +41,7 @@ export async function showOffline(path: string, flags: Flags): Promise<void> {
       : await readExisting(flags.existing, { ...flags, newPlanDiscount: discount, now });
   const proof = basis.source === 'daily-file' ? proofFromLowestHour(basis.lowestHour) : undefined;
   const advice = advise(forecastUsage(usage), held, { ...config, discount }, now, proof);
-  const idle = `The same ${percent(idleShare)} of hours have no row each time, and are taken to have no usage.`;
-  const notes = [...(idleShare > 0 ? [idle] : []), ...howToGetMore(advice, basis)];
+  const notes = [...gapNotes(gaps), ...howToGetMore(advice, basis)];
   const grounds = { basis, discountSource: discountSource(config.discount) };
   if (flags.json) {
     printJson({ asOf: isoTime(now), ...adviceJson(advice, grounds), commitments: commitmentsJson(held, now), notes });
@@ -52,6 +52,14 @@ export async function showOffline(path: string, flags: Flags): Promise<void> {
     heldTable(held, now),
     prose([...groundsLines(advice, grounds), ...notes, `Dates count from the end of the usage, ${isoTime(now)}.`]),
   );
+}
+
+function gapNotes({ idleShare, unknownShare }: Omit<FilledUsage, 'usage'>): string[] {
+  return [
+    idleShare > 0 && `${percent(idleShare)} of recent hours have no row. Such gaps recur, so they count as no usage.`,
+    unknownShare > 0 &&
+      `${percent(unknownShare)} of recent hours have no row, and are left out. If nothing ran then, add rows of 0 before you buy.`,
+  ].filter((note) => note !== false);
 }
 
 async function readUsage(path: string, flags: Flags): Promise<{ usage: HourlyUsage; basis: Basis }> {

@@ -4,6 +4,9 @@ import { meansOf, type Trace } from '../core/trace.js';
 
 export const HOURS_PER_DAY = 24;
 export const HOURS_PER_WEEK = 168;
+const SIZED_ON_HOURS = 4 * HOURS_PER_WEEK;
+/** More gaps than this in those weeks are how the usage goes, and no accident of the export. */
+const MOST_LOST_STRETCHES = 3;
 
 /** Usage that a commitment could cover, in on-demand dollars for each hour from `start`. NaN is unknown. */
 export interface HourlyUsage {
@@ -33,18 +36,48 @@ export function spreadDailyTotals({ times, values }: Trace): HourlyUsage {
   return { start, values: hours };
 }
 
-/**
- * A bill has no row for an hour with no usage. So an hour that is missing from each of the last four weeks, or from
- * each day of a file under two weeks long, is taken as idle rather than unknown. `idleShare` is of all hours.
- */
-export function withIdleHours({ start, values }: HourlyUsage): { usage: HourlyUsage; idleShare: number } {
-  const cycle = values.length >= 2 * HOURS_PER_WEEK ? HOURS_PER_WEEK : HOURS_PER_DAY;
-  const idle = new Set(Array.from({ length: Math.min(cycle, values.length) }, (_, slot) => slot));
-  for (let hour = Math.max(0, values.length - 4 * HOURS_PER_WEEK); hour < values.length; hour++) {
-    if (!Number.isNaN(values[hour])) idle.delete(hour % cycle);
+export interface FilledUsage {
+  readonly usage: HourlyUsage;
+  /** Of the last four weeks' hours: those with no row that are taken as idle, and those that stay unknown. */
+  readonly idleShare: number;
+  readonly unknownShare: number;
+}
+
+/** A bill has no row for an hour with no usage. So gaps that keep coming back are taken as idle rather than unknown. */
+export function withIdleHours({ start, values }: HourlyUsage): FilledUsage {
+  const filled = withRegularGapsIdle(values);
+  const recent = (hours: Float64Array): Float64Array => hours.subarray(-SIZED_ON_HOURS);
+  const gaps = gapsIn(filled);
+  const lately = gaps.filter(({ to }) => to > values.length - SIZED_ON_HOURS);
+  // A file that writes an idle hour as 0 means something else by leaving one out.
+  if (lately.length > MOST_LOST_STRETCHES && !recent(values).includes(0)) {
+    const longest = Math.max(...lately.map(({ from, to }) => to - from));
+    for (const { from, to } of gaps) if (to - from <= longest) filled.fill(0, from, to);
   }
-  const filled = values.map((value, hour) => (Number.isNaN(value) && idle.has(hour % cycle) ? 0 : value));
-  return { usage: { start, values: filled }, idleShare: idle.size / cycle };
+  const missingIn = (hours: Float64Array): number => recent(hours).filter(Number.isNaN).length / recent(hours).length;
+  const unknownShare = missingIn(filled);
+  return { usage: { start, values: filled }, idleShare: missingIn(values) - unknownShare, unknownShare };
+}
+
+/** An hour that is missing from each of the last four weeks, or from each day of a file under two weeks long. */
+function withRegularGapsIdle(values: Float64Array): Float64Array {
+  const cycle = values.length >= 2 * HOURS_PER_WEEK ? HOURS_PER_WEEK : HOURS_PER_DAY;
+  const used = new Set<number>();
+  for (let hour = Math.max(0, values.length - SIZED_ON_HOURS); hour < values.length; hour++) {
+    if (!Number.isNaN(values[hour])) used.add(hour % cycle);
+  }
+  return values.map((value, hour) => (Number.isNaN(value) && !used.has(hour % cycle) ? 0 : value));
+}
+
+function gapsIn(values: Float64Array): { from: number; to: number }[] {
+  const gaps: { from: number; to: number }[] = [];
+  values.forEach((value, hour) => {
+    if (!Number.isNaN(value)) return;
+    const last = gaps.at(-1);
+    if (last?.to === hour) last.to++;
+    else gaps.push({ from: hour, to: hour + 1 });
+  });
+  return gaps;
 }
 
 /** Means of whole days, counted back from the last hour, newest first. A day that lacks over 4 hours is NaN. */

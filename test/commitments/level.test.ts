@@ -5,7 +5,7 @@ import { breakEvenLevel, coverageLevel, meanCovered } from '../../shared/commitm
 import { withIdleHours } from '../../shared/commitments/usage.js';
 import { gaussian, seededRandom } from '../../shared/core/random.js';
 import { mean } from '../../shared/core/statistics.js';
-import { DAY, WEEK } from '../../shared/core/time.js';
+import { DAY, HOUR, WEEK } from '../../shared/core/time.js';
 import { officeHours } from '../support/commitments-scenario.js';
 import { adviceOn, NOW, usageOver } from './fixtures.js';
 
@@ -56,10 +56,18 @@ describe('the level to hold', () => {
   it.each([
     ['fourteen hours of every day', 7, (time) => time % DAY >= (10 * DAY) / 24, 0],
     ['every weekend', 28, (time) => time % WEEK < 2 * DAY, 0],
-    ['every third day', 28, (time) => Math.floor(time / DAY) % 3 === 0, 54],
+    ['every third day', 28, (time) => Math.floor(time / DAY) % 3 === 0, 0],
+    ['other hours each day', 28, (time) => (time / HOUR) % 23 < 11, 0],
+    ['a week and a half, once', 28, (time) => time < NOW - 10 * DAY && time > NOW - 20 * DAY, 54],
   ])('of a file that leaves out %s, over %d days, allows for idle hours', (_, days, missing, level) => {
     const { usage } = withIdleHours(usageOver(days, (time) => (missing(time) ? Number.NaN : 100)));
     expect(adviceOn(usage).targetCommitment).toBe(level);
+  });
+
+  it('of a file that writes its idle hours as 0, takes scattered gaps for unknown', () => {
+    const hourOf = (time) => (time / HOUR) % 23;
+    const gappy = usageOver(28, (time) => (hourOf(time) < 11 ? Number.NaN : 100 * Number(hourOf(time) < 22)));
+    expect(adviceOn(withIdleHours(gappy).usage).targetCommitment).toBeGreaterThan(50);
   });
 
   it('refuses less than a day', () => {

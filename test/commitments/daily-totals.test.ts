@@ -73,6 +73,15 @@ describe('with no hourly billing data', () => {
     expect((await review(account, { history })).advice.nextTranche).toBe(0);
   });
 
+  it.each([
+    ['ten days ago', (time) => time > TODAY - 10 * DAY],
+    ['on five days of the last week', (time) => time > TODAY - 8 * DAY && time < TODAY - 3 * DAY],
+  ])("so does a fall %s, where AWS's figures are older", async (_, fallen) => {
+    const account = accountWith((time) => nightlyBatch(time) - (fallen(time) ? 5 : 0));
+    const old = { ...rows(lowest('5')), Metadata: { GenerationTimestamp: new Date(TODAY - 13 * DAY).toISOString() } };
+    expect((await review(account, answering(old))).advice.nextTranche).toBe(0);
+  });
+
   it('a lowest hour that the first release stored still counts', async () => {
     const account = accountWith(nightlyBatch);
     const { history } = await review(account);
@@ -95,6 +104,22 @@ describe('what is held, with no hourly billing data', () => {
   it('is renewed where it is fully used, though AWS recommends nothing more', async () => {
     const { advice } = await review(accountWith(officeHours, [boughtAgo(TODAY, 355, 7.2)]));
     expect(advice).toMatchObject({ action: 'INCREASE', targetCommitment: 7.2, nextTranche: 3.6 });
+  });
+
+  it.each([
+    ['a Compute plan', {}],
+    ['a reservation', { type: 'reservation', family: 'm5', region: HOME.region }],
+  ])('is not renewed on one busy week in four: %s', async (_, kind) => {
+    const monthEnd = (time) => (TODAY - time) % (28 * DAY) < 9 * DAY;
+    const usage = (time) => (monthEnd(time) ? 30 : tenHoursADay(time));
+    const { advice } = await review(accountWith(usage, [boughtAgo(TODAY, 355, 7.2, kind)]));
+    expect(advice.nextTranche).toBe(0);
+  });
+
+  it('is renewed beside a plan of another kind that always goes unused', async () => {
+    const idle = boughtAgo(TODAY, 100, 20, { type: 'SageMaker' });
+    const { advice } = await review(accountWith(officeHours, [boughtAgo(TODAY, 355, 7.2), idle]));
+    expect(advice.nextTranche).toBe(3.6);
   });
 
   it('is not given up for want of an answer from AWS', async () => {

@@ -1,12 +1,13 @@
-import { mean, sum } from '../../core/statistics.js';
+import { mean, sum, sumOf } from '../../core/statistics.js';
 import { DAY, floorTo, WEEK } from '../../core/time.js';
 import { breakEvenLevel } from '../advice/level.js';
 import { type Proof, renewableShare } from '../advice/proof.js';
 import { type Commitment, peakFrom, runningAt, totalCover } from '../commitment.js';
-import type { Breakdown } from '../history.js';
-import type { Recommendation } from '../ports.js';
+import type { Breakdown, History } from '../history.js';
+import type { Period, Recommendation, Timed, Use } from '../ports.js';
 import { HOURS_PER_DAY } from '../usage.js';
 import { type BilledDay, usageOf } from './coverage.js';
+import { within } from './refresh.js';
 
 const STALE_AFTER = 15 * DAY;
 const LOOKBACK = 30 * DAY;
@@ -14,11 +15,17 @@ const PERCENTILES = 100;
 /** Any less than this is more than rounding. */
 const FULLY_USED = 0.9999;
 
+/** Discounted dollars an hour by which more went unused over AWS's 30 days than in the week that was measured. */
+type EarlierWaste = Readonly<Record<'plans' | 'reservations', number>>;
+
+const NO_WASTE: EarlierWaste = { plans: 0, reservations: 0 };
+
 export interface Bill {
   readonly days: readonly BilledDay[];
   /** Including those that have ended. */
   readonly commitments: readonly Commitment[];
   readonly measured: Breakdown['measured'];
+  readonly earlierWaste: EarlierWaste;
   readonly discount: number;
   /** What ends by then may be replaced by the next tranche. */
   readonly horizon: number;
@@ -34,6 +41,17 @@ export function recommendationIn(breakdown: Breakdown | undefined, now: number):
   return at !== undefined && now - at < STALE_AFTER ? { at, lowestHour, commitment } : undefined;
 }
 
+/** Each commitment is measured for one week, which may be the month's only busy one. Their sum is known by the day. */
+export function earlierWasteIn(history: History, week: Period | undefined): EarlierWaste {
+  if (!week) return NO_WASTE;
+  const wasteOf = (rows: readonly Timed<Use>[]): number => {
+    const unusedFrom = (from: number): number =>
+      mean(within(rows, { from, to: week.to }).map(({ committed, used }) => committed - used));
+    return Math.max(0, unusedFrom(week.to - LOOKBACK) - unusedFrom(week.from) || 0) / HOURS_PER_DAY;
+  };
+  return { plans: wasteOf(history.plans), reservations: wasteOf(history.reservations) };
+}
+
 /** The usage that commitments were covering, and above it the lesser of AWS's lowest hour and its recommendation. */
 export function provenByBill(bill: Bill, aws: Recommendation | undefined): Proof {
   const { discount, now } = bill;
@@ -41,19 +59,22 @@ export function provenByBill(bill: Bill, aws: Recommendation | undefined): Proof
   const recommended = commitment === undefined ? undefined : commitment / (1 - discount);
   const figures = [lowestHour, recommended].filter((figure) => figure !== undefined);
   const uncovered = figures.length > 0 ? Math.min(...figures) : 0;
-  const { cover, computeCover, unused } = coverOf(bill, at, lowestHour);
+  // What is held is judged by the last week, and a purchase by the whole month.
+  const week = coverOf(bill, at, NO_WASTE, lowestHour);
+  const month = coverOf(bill, at, bill.earlierWaste, lowestHour);
+  const { cover, computeCover, unused } = week;
   const fall = fallSince(bill.days, at);
 
   // A recommendation alone says only that a plan would just pay.
   const bareHours = lowestHour === undefined ? Math.ceil(discount * PERCENTILES - 1e-9) - 1 : 0;
-  const hoursWith = (idleAt: (share: number) => number): Float64Array =>
+  const hoursWith = (held: Cover, idleAt: (share: number) => number): Float64Array =>
     Float64Array.from({ length: PERCENTILES }, (_, rank) => {
-      const idle = unused > 0 ? Math.min(computeCover, idleAt(rank / PERCENTILES)) : 0;
-      return Math.max(0, cover - idle + (rank < bareHours ? 0 : uncovered) - fall);
+      const idle = held.unused > 0 ? Math.min(computeCover, idleAt(rank / PERCENTILES)) : 0;
+      return Math.max(0, held.cover - idle + (rank < bareHours ? 0 : uncovered) - fall);
     });
   // The lowest tenth of the hours can lie no further under the plans than ten times what goes unused, and so on.
-  const hours = hoursWith((share) => unused / share);
-  const heldHours = hoursWith((share) => (share < unused / computeCover ? computeCover : 0));
+  const hours = hoursWith(month, (share) => month.unused / share);
+  const heldHours = hoursWith(week, (share) => (share < unused / computeCover ? computeCover : 0));
 
   const used = computeCover - unused;
   const losing = used < (1 - discount) * computeCover;
@@ -74,11 +95,27 @@ interface Cover {
   readonly unused: number;
 }
 
-function coverOf({ commitments, measured, discount, horizon }: Bill, at: number, lowestHour = 0): Cover {
+function coverOf(
+  { commitments, measured, discount, horizon }: Bill,
+  at: number,
+  waste: EarlierWaste,
+  lowestHour = 0,
+): Cover {
   const utilizations = new Map(measured.map(({ id, used, committed }) => [id, committed > 0 ? used / committed : 0]));
-  const parts = leastCoverInWeek(commitments, at).map(({ id, kind, covers, end }) => {
+  const held = leastCoverInWeek(commitments, at);
+  const sourceOf = (kind: Commitment['kind']): keyof EarlierWaste =>
+    kind === 'reservation' ? 'reservations' : 'plans';
+  // At worst, the waste all fell on those whose use a purchase rests on.
+  const reliedOn = held.filter(({ kind, covers, end }) => covers > 0 && (kind === 'compute-plan' || end <= horizon));
+  const wastedShare = (source: keyof EarlierWaste): number =>
+    waste[source] /
+      sumOf(
+        reliedOn.filter(({ kind }) => sourceOf(kind) === source),
+        'hourly',
+      ) || 0;
+  const parts = held.map(({ id, kind, covers, end }) => {
     const stays = end > horizon;
-    const billed = utilizations.get(id) ?? Number(stays);
+    const billed = Math.max(0, (utilizations.get(id) ?? Number(stays)) - wastedShare(sourceOf(kind)));
     const utilization = billed > FULLY_USED ? 1 : billed;
     // A Compute plan is full in any hour that has uncovered spend. One tied to a family may be idle all the same.
     if (kind === 'compute-plan') return { compute: covers, unused: lowestHour > 0 ? 0 : covers * (1 - utilization) };
@@ -103,12 +140,10 @@ function mostCoverSince({ commitments, now }: Bill, from: number): number {
   return totalCover(peakFrom(begun, from));
 }
 
-/** A fall that AWS had not seen may all have come out of the lowest hour. */
+/** A fall that AWS had not seen may all have come out of the lowest hour. Like weekdays are compared. */
 function fallSince(days: readonly BilledDay[], at: number): number {
-  const recent = days.slice(-14);
-  const falls = recent
-    .slice(-2)
-    .filter((day) => day.at >= floorTo(at, DAY) - DAY)
-    .flatMap((day) => recent.filter((old) => old.at === day.at - WEEK).map((old) => usageOf(old) - usageOf(day)));
-  return falls.length > 0 ? Math.max(0, mean(falls)) / HOURS_PER_DAY : 0;
+  const unseenFrom = floorTo(at, DAY) - DAY;
+  const seen = new Map(days.filter((day) => day.at < unseenFrom).map((day) => [day.at % WEEK, usageOf(day)]));
+  const unseen = days.slice(-7).filter((day) => day.at >= unseenFrom);
+  return Math.max(0, ...unseen.map((day) => (seen.get(day.at % WEEK) ?? 0) - usageOf(day))) / HOURS_PER_DAY;
 }

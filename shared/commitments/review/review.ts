@@ -8,7 +8,7 @@ import type { History } from '../history.js';
 import type { Holdings, Listed, Recommendation } from '../ports.js';
 import { earliestStart, LOOKAHEAD } from '../tranche.js';
 import { BestEffortReader } from './best-effort-reader.js';
-import { type Bill, provenByBill, recommendationIn } from './billed-proof.js';
+import { type Bill, earlierWasteIn, provenByBill, recommendationIn } from './billed-proof.js';
 import { type Basis, billedUsage } from './billed-usage.js';
 import { billedDays, familyStandings, standingOf } from './coverage.js';
 import { type Evidence, type Finding, findingsOf } from './findings.js';
@@ -64,7 +64,8 @@ export async function reviewCommitments(sources: ReviewSources, stored: History)
   const shared = standing ? sharedCover(known, standing.coveredPerHour, standing.period, discount) : [];
   const commitments = [...known, ...shared];
   const horizon = earliestStart(now, config.notice) + LOOKAHEAD;
-  const bill = { days, commitments, measured: breakdown?.measured ?? [], discount, horizon, now };
+  const earlierWaste = earlierWasteIn(history, breakdown?.period);
+  const bill = { days, commitments, measured: breakdown?.measured ?? [], earlierWaste, discount, horizon, now };
   const { usage, basis } = billedUsage(bill, history);
   const recommendation = recommendationIn(breakdown, now);
   const notes = shared.map(

@@ -39,11 +39,13 @@ export function adviceOnDailyBill({ hours, even, billedTo }, bought: Commitment[
     return { at: billedTo - age * DAY, onDemand: 24 * even.at(-24 * age), covered: 0, reserved: 0 };
   });
   const uncovered = lookback.map(({ usage, running }) => Math.max(0, usage - totalCover(running)));
+  const unused = lookback.map(({ usage, running }) => Math.max(0, totalCover(running) - usage) * (1 - discount));
   const horizon = earliestStart(now, policy.notice) + LOOKAHEAD;
   const bill = {
     days,
     commitments: bought,
     measured: measured.filter(({ used }) => used >= 0),
+    earlierWaste: { plans: Math.max(0, mean(unused) - mean(unused.slice(-168))), reservations: 0 },
     discount,
     horizon,
     now,

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { budgetFindings } from '../../cli/operate/doctor/budget-findings.js';
 import { DAY, HOUR } from '../../shared/core/time.js';
 import { APRIL, account, LIST_HOURLY } from './account.js';
 
@@ -172,6 +173,7 @@ describe('a monthly bill', () => {
     const a = account({ limit: 2, terms: { plan: { covers: 0, discount: 0, accounts: ['111111111111'] } } });
     await a.runUntil(day(0.3));
     expect(a.titles()).toEqual(['Budget b: the bill does not cover its targets']);
+    expect(budgetFindings({ name: 'b', ...a.status() })).toMatchObject([{ severity: 'error', subject: 'budget b' }]);
   });
 
   it.each([
@@ -237,6 +239,7 @@ describe('a fee', () => {
     a.billing.tamper = (bill) => ({ ...bill, lumps: ['upfront fees', 'tax'] });
     await a.runUntil(day(3));
     expect(a.alerts).toMatchObject([{ body: expect.stringContaining('counts upfront fees, tax') }]);
+    expect(budgetFindings({ name: 'b', ...a.status() })).toMatchObject([{ severity: 'warning' }]);
   });
 });
 

@@ -69,6 +69,27 @@ describe('a new budget under a discount', () => {
   });
 });
 
+describe('other spend', () => {
+  it('is not learned from a fee on the only day that has been billed', async () => {
+    const a = account({ period: 'daily', limit: 1 / 0.91, terms: { otherHourly: once(day(0.2), 24 * LIST_HOURLY) } });
+    await a.runUntil(day(5));
+    expect(a.hoursShed()).toEqual({});
+  });
+
+  it.each([
+    ['daily', 10],
+    ['monthly', 0],
+  ])('of a %s budget is no longer projected five days after it has ended', async (period, history) => {
+    const otherHourly = (time) => (time < day(10) ? LIST_HOURLY : 0);
+    const from = period === 'daily' ? day(9) : APRIL;
+    const a = account({ period, limit: 3, terms: { otherHourly }, from, history });
+    await a.runUntil(day(9.9));
+    expect(a.status().projected / a.limit).toBeCloseTo(2 / 3, 1);
+    await a.runUntil(day(14.9));
+    expect(a.status().projected / a.limit).toBeCloseTo(period === 'daily' ? 1 / 3 : 4 / 9, 1);
+  });
+});
+
 describe.each(PERIODS)('a %s budget under a Savings Plan', (period) => {
   const planned = (covers, limit, more = {}) =>
     account({ period, limit, history: 12, terms: { plan: { covers: covers * LIST_HOURLY, discount: 0.3, ...more } } });

@@ -28,6 +28,8 @@ const LOWEST_FACTOR = 0.05;
 const CLEARLY_LESS = 0.98;
 /** Times the most that running things could have added between two figures. */
 const FEE_ABOVE = 1.25;
+/** Other spend that has fallen under this share of the usual has ended. */
+const ENDED_BELOW = 0.5;
 
 /** What the bill and the meter made of the same stretch of time. */
 interface Comparison {
@@ -61,7 +63,10 @@ export function calibrateByDays(days: readonly BilledDay[], ledger: Ledger, now:
       metered: total(ledger, 'metered', start, start + DAY),
     }),
   );
-  return comparisons.length > 0 ? fit(comparisons, 0) : undefined;
+  if (comparisons.length === 0) return undefined;
+  const rate = fit(comparisons, comparisons.slice(-SHORTEST_COMPARISON / DAY), 0);
+  // One dear day may hold a fee.
+  return comparisons.length === 1 ? { ...rate, otherHourly: 0 } : rate;
 }
 
 /** From one monthly figure. The unknown delay, a fee and a credit all weigh on it, so it shows a discount at most. */
@@ -91,7 +96,7 @@ export function calibrateByGrowth(trail: readonly Figure[], ledger: Ledger): Cal
       })),
   );
   if (comparisons.length < FEWEST_COMPARISONS) return undefined;
-  return fit(comparisons, DELAY_JITTER / Math.max(...comparisons.map(({ duration }) => duration)));
+  return fit(comparisons, comparisons.slice(-1), DELAY_JITTER);
 }
 
 /**
@@ -122,11 +127,21 @@ function withoutFees(trail: readonly Figure[], ledger: Ledger): Figure[] {
   });
 }
 
-/** A bill above the meter is other spend, and one below it a discount. Medians keep a one-off fee out of both. */
-function fit(comparisons: readonly Comparison[], tolerance: number): Calibration {
-  const lowerMedian = (of: (comparison: Comparison) => number): number => quantile(comparisons.map(of), 0.49);
-  const otherHourly = lowerMedian(({ billed, metered, duration }) => ((billed - metered) * HOUR) / duration);
-  const factor = lowerMedian(({ billed, metered }) => billed / metered);
+const lowerMedian = (values: readonly number[]): number => quantile(values, 0.49);
+const otherHourlyOf = ({ billed, metered, duration }: Comparison): number => ((billed - metered) * HOUR) / duration;
+
+/**
+ * A bill above the meter is other spend, and one below it a discount. Medians keep a one-off fee out of both, but would
+ * be days late to see other spend end, so the `latest` comparisons count alone once they clearly lack it.
+ */
+function fit(all: readonly Comparison[], latest: readonly Comparison[], jitter: number): Calibration {
+  const usual = lowerMedian(all.map(otherHourlyOf));
+  const lacksIt = (one: Comparison): boolean =>
+    otherHourlyOf({ ...one, billed: one.billed * (1 + jitter / one.duration) }) < usual * ENDED_BELOW;
+  const comparisons = usual > 0 && latest.every(lacksIt) ? latest : all;
+  const otherHourly = lowerMedian(comparisons.map(otherHourlyOf));
+  const factor = lowerMedian(comparisons.map(({ billed, metered }) => billed / metered));
+  const tolerance = jitter / Math.max(...comparisons.map(({ duration }) => duration));
   if (Number.isNaN(factor) || Math.abs(factor - 1) <= tolerance) return AS_METERED;
   return otherHourly >= 0 ? { factor: 1, otherHourly } : { factor: clamp(factor, LOWEST_FACTOR, 1), otherHourly: 0 };
 }

@@ -14,9 +14,9 @@ import { isYaml, parseYaml } from './yaml.js';
 
 export type { ReadTrace, TraceOptions };
 
-async function seriesOf(file: TextFile, options: TraceOptions): Promise<Samples[]> {
+function seriesOf(file: TextFile, options: TraceOptions): Samples[] {
   if (isJson(file.text)) return seriesOfDocuments(parseJson(file), file.name, options);
-  if (isYaml(file.text)) return seriesOfDocuments(await parseYaml(file), file.name, options);
+  if (isYaml(file.text)) return seriesOfDocuments(parseYaml(file), file.name, options);
   const grid = gridOf(file);
   const documents = documentsOfText(grid);
   return documents ? seriesOfDocuments(documents, file.name, options) : seriesOfTable(grid, options);
@@ -30,7 +30,7 @@ function announced(trace: ReadTrace, { onWarning = warn }: TraceOptions): ReadTr
 /** One series from a file of text, JSON or YAML, or from standard input for `-`. */
 export async function readTrace(path: string, options: TraceOptions = {}): Promise<ReadTrace> {
   const file = await readText(path);
-  return announced(traceOf(await seriesOf(file, options), file.name, options), options);
+  return announced(traceOf(seriesOf(file, options), file.name, options), options);
 }
 
 /** One series from the pages of an API's answer to `query`. */

@@ -1,3 +1,4 @@
+import { parseAllDocuments } from 'yaml';
 import { InputError } from '../../shared/core/errors.js';
 import type { TextFile } from './read-text.js';
 
@@ -14,11 +15,10 @@ export function isYaml(text: string): boolean {
 }
 
 /** The documents in a file, also where answers were appended with nothing between them. */
-export async function parseYaml({ name, text }: TextFile): Promise<unknown[]> {
+export function parseYaml({ name, text }: TextFile): unknown[] {
   if (text.length > MAX_MEGABYTES * 1e6) {
     throw new InputError(`${name} is over the limit of ${MAX_MEGABYTES} MB for YAML; export it as JSON`);
   }
-  const { parseAllDocuments } = await import('yaml');
   const firstKey = /^\w+:/m.exec(text)?.[0];
   let linesBefore = 0;
   return (firstKey ? text.split(new RegExp(`^(?=${firstKey})`, 'm')) : [text]).flatMap((part) => {

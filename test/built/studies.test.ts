@@ -26,6 +26,11 @@ describe('analyze', () => {
     });
   });
 
+  it('reads YAML, whose parser the bundle must carry', async () => {
+    const stdin = "Datapoints:\n- Sum: 900.0\n  Timestamp: '2027-03-01T00:00:00+00:00'\n  Unit: Count\n";
+    expect(await runCliJson(['analyze'], { stdin })).toMatchObject({ points: 1, mean: 900 });
+  });
+
   it('finds the pattern, and keeps its JSON fields', async () => {
     const analysis = await runCliJson(['analyze', LOAD]);
     expect(analysis).toMatchObject({

@@ -9,7 +9,14 @@ import {
   parseQuantity,
   type Quantity,
 } from './notation/numbers.js';
-import { type DateOrder, dateOrderOf, instantsOf, parseStamp } from './notation/timestamps.js';
+import {
+  type DateOrder,
+  dateOrderOf,
+  instantsOf,
+  offsetByName,
+  parseStamp,
+  type Stamp,
+} from './notation/timestamps.js';
 
 /** What settles a file that could be read in two ways. */
 export interface NotationOptions {
@@ -98,13 +105,16 @@ export function readTimes(
     throw cellMistake(cells, cells.texts.indexOf(ambiguous), problem);
   }
   const timeZone = options.inputTimeZone ?? options.timeZone;
+  const offsetOf = (stamp: Stamp): number | undefined =>
+    stamp.offset ?? (options.inputTimeZone ? undefined : offsetByName(stamp));
   const laterReadings = new Map<number, number>();
   let assumedTimeZone: string | undefined;
   const times = Float64Array.from(cells.texts, (text, index) => {
     if (isMissing(text)) return Number.NaN;
     const stamp = parseStamp(text, order);
     if (!stamp) throw cellMistake(cells, index, notATime(text, order));
-    if (stamp.offset !== undefined) return stamp.wall - stamp.offset;
+    const offset = offsetOf(stamp);
+    if (offset !== undefined) return stamp.wall - offset;
     if (stamp.zoneName && !timeZone) {
       throw cellMistake(
         cells,

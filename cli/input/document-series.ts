@@ -3,7 +3,7 @@ import { InputError } from '../../shared/core/errors.js';
 import { sum } from '../../shared/core/statistics.js';
 import { type Choice, chosenSeries, isNamed } from './choices.js';
 import { partsIn } from './documents/find-series.js';
-import { cellOf, isRecord, type Part } from './documents/parts.js';
+import { cellOf, isRecord, type Part, shortByStatus } from './documents/parts.js';
 import { checkCellCount, checkRowCount, type Grid } from './grid.js';
 import { isMissing } from './notation/numbers.js';
 import { isTimeTitle, looksLikeTime } from './notation/timestamps.js';
@@ -57,15 +57,20 @@ function gridOfPages(pages: readonly Part[], name: string): Grid {
 
 /** The AWS CLI lists a query once for each page, and only the last of them is complete. */
 function shortBecause(pages: readonly Part[]): string | undefined {
-  const { status = 'Complete', limitReached } = pages.at(-1) ?? {};
-  return status === 'Complete' ? limitReached : `CloudWatch gave it the status ${status}`;
+  const { status, limitReached } = pages.at(-1) ?? {};
+  return shortByStatus(status) ?? limitReached;
 }
 
 /** The chosen series of an answer from an API, or of several pages of it. */
-export function seriesOfDocuments(documents: readonly unknown[], name: string, options: TraceOptions): Samples[] {
+export function seriesOfDocuments(documents: readonly unknown[], name: string, given: TraceOptions): Samples[] {
   const all = [...groupBy(allParts(documents, name), ({ names }) => [...new Set(names)].join(' '))];
   const choices = all.map(([label, pages], at): Choice => [label || `series ${at + 1}`, ...(pages[0]?.names ?? [])]);
   const [only = [''], another] = choices;
+  // A query's Id names a column in the console's CSV, and a series in the CLI's answer.
+  const namesSeries =
+    given.series === undefined &&
+    all.some(([, [page]]) => page?.titles.length === 2 && page.names.some((own) => own === given.column));
+  const options = namesSeries ? { ...given, series: given.column, column: undefined } : given;
   // A lone table may hold several series, in its columns or by a label in its rows.
   const isTable = another === undefined && (all[0]?.[1][0]?.titles.length ?? 0) > 2;
   const { series = '' } = options;

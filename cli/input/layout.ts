@@ -18,6 +18,8 @@ export interface Layout {
   readonly header: Row | undefined;
   readonly columns: readonly Choice[];
   readonly rows: readonly Row[];
+  /** What the CloudWatch console says of each column, such as Complete or PartialData. */
+  readonly statuses: readonly string[];
 }
 
 /** A title such as "Exported,2027-03-14" holds a time too, but no number beside it. */
@@ -34,14 +36,20 @@ function firstDataRow({ rows }: Grid): number {
   return start >= 0 || rows.length > 1e5 ? start : rows.findIndex(isData);
 }
 
+function adviceFor({ rows, delimiter }: Grid): string {
+  if (delimiter === '|') return '; from the AWS CLI, use --output json';
+  // Kibana leaves the date out of a chart's CSV when its rows are under an hour apart.
+  const hasClockOnly = rows.at(-1)?.cells.some((cell) => CLOCK_ONLY.test(cell));
+  return hasClockOnly ? '; its times need a date, so export raw values and not formatted ones' : '';
+}
+
 export function layoutOf(grid: Grid): Layout {
   let start = firstDataRow(grid);
   if (start < 0) {
     const last = grid.rows.at(-1);
     const example = last ? `${placeOf(grid, last)} is ${quoted(last.cells.join(grid.delimiter))}` : 'it has no rows';
-    const advice = grid.delimiter === '|' ? '; from the AWS CLI, use --output json' : '';
     throw new InputError(
-      `${grid.name} has no row with a time and a number, such as 2027-03-14T09:30:00Z,42 (${example})${advice}`,
+      `${grid.name} has no row with a time and a number, such as 2027-03-14T09:30:00Z,42 (${example})${adviceFor(grid)}`,
     );
   }
   // The first rows may have a time and no value.
@@ -60,7 +68,7 @@ export function layoutOf(grid: Grid): Layout {
     { length: header?.cells.length ?? width },
     (_, at): Choice => [header?.cells[at] || `column ${at + 1}`, ...otherNames.flatMap((row) => row?.cells[at] || [])],
   );
-  return { header, columns, rows };
+  return { header, columns, rows, statuses: named((title) => title === 'statuscode')?.cells ?? [] };
 }
 
 export function titleAt({ columns }: Layout, at: number): string {
@@ -102,9 +110,12 @@ export function timeColumnsOf(layout: Layout, wanted: string | undefined, file: 
 export function valueColumnsOf(layout: Layout, timesAt: readonly number[]): number[] {
   const first = layout.rows.slice(0, 5);
   const wallOf = ({ cells }: Row, at = 0): number => parseStamp(cells[at] ?? '', 'dmy')?.wall ?? Number.NaN;
-  const isTime = (at: number): boolean =>
-    first.every((row) => Math.abs(wallOf(row, at) - wallOf(row, timesAt[0])) <= 31 * DAY) &&
-    (isTimeTitle(titleAt(layout, at)) || Number(first[0]?.cells[at]) > 1e9);
+  const isTime = (at: number): boolean => {
+    const leads = first.map((row) => wallOf(row, at) - wallOf(row, timesAt[0]));
+    // 1.8 GB of memory reads as a time too, but does not keep pace with the clock.
+    const keepsPace = Number(first[0]?.cells[at]) > 1e9 && new Set(leads).size === 1;
+    return leads.every((lead) => Math.abs(lead) <= 31 * DAY) && (isTimeTitle(titleAt(layout, at)) || keepsPace);
+  };
   const isRowNumber = (at: number): boolean =>
     /^(column \d+|#|index|id|row|no\.?|unnamed.*)$/i.test(titleAt(layout, at)) &&
     first.every(({ cells }, row) => Number(cells[at]) - row === Number(first[0]?.cells[at]));

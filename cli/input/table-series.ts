@@ -3,16 +3,17 @@ import { InputError } from '../../shared/core/errors.js';
 import { quoted } from '../../shared/core/mistakes.js';
 import { type Choice, chosenSeries, listed, pick } from './choices.js';
 import { type Cells, cellMistake, type NotationOptions, readNumbers, readTimes } from './columns.js';
+import { shortByStatus } from './documents/parts.js';
 import { type Grid, placeOf, type Row } from './grid.js';
 import { bodyOf, columnsOf, type Layout, layoutOf, timeColumnsOf, titleAt, valueColumnsOf } from './layout.js';
-import { looksLikeNumber } from './notation/numbers.js';
+import { isMissing, looksLikeNumber } from './notation/numbers.js';
 import { looksLikeTime } from './notation/timestamps.js';
 import type { RowOptions, Samples } from './trace/samples.js';
 import { runSideBySide } from './trace/spacing.js';
 
-/** Titles that say how a thing was measured, or that it is a total, and so name no pod or host. */
+/** Titles that say how a thing was measured, or that it is a total or a limit, and so name no pod or host. */
 const MEASURE =
-  /^((grand )?total|all|sum|average|avg|mean|min(imum)?|max(imum)?|(sample)?count|p\d\d[\d.]*|value|statistic \d+)$/i;
+  /^((grand )?total|all|sum|average|avg|mean|min(imum)?|max(imum)?|(sample)?count|p\d\d[\d.]*|value|limits?|quota|threshold|statistic \d+)$/i;
 
 export interface TraceOptions extends NotationOptions, RowOptions {
   /** By title, or by position from 1. */
@@ -24,18 +25,26 @@ export interface TraceOptions extends NotationOptions, RowOptions {
 }
 
 const SERIES_TITLE = /series|metric|pod|host|instance|container|task|node|service|target|facet|group/i;
+/** Titles under which a number, or what looks like one, may name a series: shard 2, status 404 or 5xx. */
+const NUMBERED_TITLE =
+  /^(.*[\W_])?(pod|host|instance|task|node|shard|partition|worker|replica|port|facet|status|(status)?code|id)$/i;
 
 interface Table {
   readonly name: string;
   readonly layout: Layout;
   readonly timesAt: readonly number[];
+  /** The columns that may hold the values. */
+  readonly candidates: readonly number[];
   /** Whether some times have several rows, so that the rows, and not the columns, hold the series. */
   isLong(): boolean;
   readonly hasLabels: boolean;
 }
 
 /** One column, or the several that are to be combined, in a table with a column for each pod. */
-function chosenColumns({ name, layout, timesAt, isLong, hasLabels }: Table, options: TraceOptions): number[] {
+function chosenColumns(
+  { name, layout, timesAt, candidates, isLong, hasLabels }: Table,
+  options: TraceOptions,
+): number[] {
   const { columns } = layout;
   if (options.column !== undefined) {
     const at = pick(columns, options.column, '--column', name);
@@ -44,7 +53,6 @@ function chosenColumns({ name, layout, timesAt, isLong, hasLabels }: Table, opti
       `${name}: --column ${quoted(options.column)} is the time column; the columns are ${listed(columns)}`,
     );
   }
-  const candidates = valueColumnsOf(layout, timesAt);
   if (candidates.length <= 1) {
     const at = candidates[0] ?? [...columns.keys()].find((other) => !timesAt.includes(other));
     if (at === undefined) throw new InputError(`${name} has no column of values beside its times`);
@@ -82,11 +90,22 @@ export function seriesOfTable(grid: Grid, options: TraceOptions): Samples[] {
     ),
   });
   const { times, assumedTimeZone } = readTimes(cellsAt(timesAt[0], timesAt[1]), options);
-  const textAt = columnsOf(layout, (cell) => !looksLikeNumber(cell) && !looksLikeTime(cell)).filter(
+  const timesOf = (some: readonly number[]): Float64Array => Float64Array.from(some, (row) => times[row] ?? 0);
+  const numeric = valueColumnsOf(layout, timesAt);
+  const wordsAt = columnsOf(layout, (cell) => !looksLikeNumber(cell) && !looksLikeTime(cell)).filter(
     (at) => !timesAt.includes(at),
   );
+  const isNumberedLabel = (at: number): boolean => {
+    if (!NUMBERED_TITLE.test(titleAt(layout, at)) || rowsByLabel(rows, wordsAt).size > 1) return false;
+    // A column of values for a service called "worker" has gaps, or few rows for each number.
+    const own = rowsByLabel(rows, [at]);
+    const isLabel = own.size <= rows.length / 3 && ![...own.keys()].some(isMissing);
+    return isLabel && runSideBySide([...own.values()].map(timesOf), false);
+  };
+  const unlabelled = numeric.length > 1 ? numeric.filter((at) => !isNumberedLabel(at)) : [];
+  const candidates = unlabelled.length > 0 ? unlabelled : numeric;
+  const textAt = [...wordsAt, ...numeric.filter((at) => !candidates.includes(at))];
   const groups = textAt.length > 0 ? [...rowsByLabel(rows, textAt)] : [];
-  const timesOf = (some: readonly number[]): Float64Array => Float64Array.from(some, (row) => times[row] ?? 0);
   const isTitledSo = textAt.some((at) => SERIES_TITLE.test(titleAt(layout, at)));
   const hasLabels =
     groups.length > 1 &&
@@ -98,8 +117,8 @@ export function seriesOfTable(grid: Grid, options: TraceOptions): Samples[] {
     const distinct = new Set(times).size;
     return distinct < rows.length && new Set(rows.map(({ cells }) => cells.join())).size > 1.5 * distinct;
   };
-  const valuesAt = chosenColumns({ name: grid.name, layout, timesAt, isLong, hasLabels }, options);
-  const namesLabel = (): boolean => options.column !== undefined || valueColumnsOf(layout, timesAt).length <= 1;
+  const valuesAt = chosenColumns({ name: grid.name, layout, timesAt, candidates, isLong, hasLabels }, options);
+  const namesLabel = (): boolean => options.column !== undefined || candidates.length <= 1;
   const byLabel = hasLabels || (groups.length > 0 && options.series !== undefined && namesLabel());
 
   return valuesAt.flatMap((at): Samples[] => {
@@ -107,7 +126,7 @@ export function seriesOfTable(grid: Grid, options: TraceOptions): Samples[] {
     const { values, unit } = readNumbers(cells, options);
     const timeless = times.findIndex((time, row) => Number.isNaN(time) && !Number.isNaN(values[row]));
     if (timeless >= 0) throw cellMistake(cells, timeless, 'but the row has no time');
-    const common = { unit, assumedTimeZone };
+    const common = { unit, assumedTimeZone, shortBecause: shortByStatus(layout.statuses[at]) };
     const describe = (label = ''): string => [...(layout.columns[at] ?? []), label].join(' ');
     if (!byLabel) {
       const description = describe(groups[0]?.[0]);

@@ -23,6 +23,11 @@ export const NOT_A_NAME =
 export const QUERY_STATUS =
   /^(Complete|PartialData|InternalError|Forbidden|Scheduled|Running|Failed|Cancelled|Timeout)$/;
 
+/** Why points may be missing, going by what CloudWatch said of its answer. */
+export function shortByStatus(status = ''): string | undefined {
+  return QUERY_STATUS.test(status) && status !== 'Complete' ? `CloudWatch gave it the status ${status}` : undefined;
+}
+
 export function isRecord(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

@@ -1,7 +1,8 @@
 export type DecimalMark = 'point' | 'comma';
 
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const MISSING = /^(|-+|[–—?]|n\/?a|#n\/a|nan|null|nil|none|undefined|no data|\\n|[+-]?inf(inity)?|#div\/0!|#value!)$/i;
+const MISSING =
+  /^(|-+|[–—?]|n\/?a|#n\/a|nan|null|nil|none|undefined|no data|\((empty|null|blank)\)|\\n|[+-]?inf(inity)?|#div\/0!|#value!)$/i;
 const DECORATED =
   /^(-?)(?:[$€£¥]|US\$|USD|EUR)? ?([+-]?(?:\d[\d.,' ]*\d|\d|[.,]\d+))(e[+-]?\d+)? ?([^\d\s.,:+-]\D*)?$/i;
 const GROUPED = { point: /^[+-]?\d{1,3}([,' ]\d{2,3})*[,' ]\d{3}$/, comma: /^[+-]?\d{1,3}([.' ]\d{3})+$/ };
@@ -12,7 +13,7 @@ const MULTIPLES: Record<string, number> = {
   ...{ Ki: 2 ** 10, Mi: 2 ** 20, Gi: 2 ** 30, Ti: 2 ** 40 },
 };
 /** A multiple stands alone, or is joined to one of these. Any other word may just start with the letter: Messages. */
-const SCALED_UNIT = String.raw`(?:[Bb](?:ps|its?|ytes?)?|i?ops|[rp]ps|reqs?|[cp]|rd|wr|io|msg|evt|rec|rows|Hz)(?:/\w+)?$`;
+const SCALED_UNIT = String.raw`(?:[Bb](?:ps|its?|ytes?)?|i?ops|(?:[rp]|req)ps|reqs?|[cp]|rd|wr|io|msg|evt|rec|rows|Hz)(?:/\w+)?$`;
 /** B is billions before a unit, and bytes alone. */
 const MULTIPLE = new RegExp(`^(Mil|Bil|Tri|[KMGT]i|[kKMGT]|B(?= ))(?: |$|(?=${SCALED_UNIT}))`);
 
@@ -50,6 +51,8 @@ export function parseQuantity(cell: string, mark: DecimalMark): Quantity | undef
 /** How many `base` one `unit` is, where it is that unit with a prefix: 1000 for Kfoo and foo. */
 export function multipleOf(unit: string, base: string): number | undefined {
   if (unit === base) return 1;
+  // Beside plain numbers, 900m is thousandths, as Kubernetes and Grafana write cores.
+  if (unit === 'm' && base === '') return MULTIPLES.m;
   const prefix = base !== '' && unit.endsWith(base) ? unit.slice(0, -base.length) : '';
   return Object.hasOwn(MULTIPLES, prefix) ? MULTIPLES[prefix] : undefined;
 }
@@ -81,6 +84,14 @@ function areThousands(cells: readonly string[], ambiguous: readonly string[], ma
   return largest > 0 && (ambiguous.length >= 30 || ambiguous.some((cell) => amountOf(cell) <= 2 * largest));
 }
 
+/** A dashboard set to German keeps its commas between cells. Only a run such as 950, 1.011, 1.048 hints at that. */
+function crossesThousand(cells: readonly string[]): boolean {
+  return cells.some((cell) => /^[5-9]\d\d$/.test(cell)) && cells.filter((cell) => cell.includes('.')).length >= 3;
+}
+
+/** Kibana's dates and titles. A file that is written so groups its thousands with commas. */
+const IN_ENGLISH = /^[A-Z][a-z]{2} \d\d?, \d{4} @ | per (\d+ )?(second|minute|hour|day)s?$/;
+
 /** What a column's file says about its numbers. */
 interface Surroundings {
   readonly delimiter: string;
@@ -94,9 +105,11 @@ function impliedMark(
   file: Surroundings,
 ): DecimalMark | undefined {
   const [written, other] = ambiguous[0]?.includes(',') ? (['comma', 'point'] as const) : (['point', 'comma'] as const);
-  if ((written === 'point' && file.delimiter === ',') || cells.some((cell) => /^\d{4,}$/.test(cell))) return written;
+  if (cells.some((cell) => /^\d{4,}$/.test(cell))) return written;
   const grouped = areThousands(cells, ambiguous, other);
-  if (written === 'point' && file.delimiter !== ';') return grouped ? undefined : 'point';
+  if (file.delimiter === ',' && file.otherCells().some((cell) => IN_ENGLISH.test(cell))) return 'point';
+  const isDoubtful = grouped && (file.delimiter !== ',' || crossesThousand(cells));
+  if (written === 'point' && file.delimiter !== ';') return isDoubtful ? undefined : 'point';
   if (grouped) return other;
   // Semicolons come with decimal commas from a spreadsheet, but with grouped thousands from a dashboard.
   return file.delimiter === ';' && file.otherCells().some((cell) => markOf(cell) === written) ? written : undefined;

@@ -14,6 +14,12 @@ export interface Stamp {
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
 
+/** Hours ahead of UTC, for abbreviations that mean one offset the world over. CST, PST, IST and BST do not. */
+const ZONE_HOURS: Record<string, number> = {
+  ...{ WET: 0, WEST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, SAST: 2, HKT: 8, JST: 9, KST: 9 },
+  ...{ AWST: 8, AEST: 10, AEDT: 11, NZST: 12, NZDT: 13, EST: -5, EDT: -4, MST: -7, MDT: -6, PDT: -7 },
+};
+
 const CLOCK = String.raw`(?:(?:T|,? |_| at | @ |(?<=\d{4}:))(\d{1,2})(?:[:.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?(?: ?([ap])\.?m\.?)?)?`;
 const ZONE = String.raw` ?(Z|UTC|GMT)?(?:([+-])(\d{1,2})(?::?(\d\d))?)?(?: ?\(?([a-z]{3,5})\)?|\[[\w/+-]+\])?`;
 const withClock = (date: string): RegExp => new RegExp(`^${date}${CLOCK}${ZONE}$`, 'i');
@@ -109,6 +115,12 @@ export function isWrittenTime(cell: string): boolean {
 
 export function isTimeTitle(title: string): boolean {
   return TIME_TITLE.test(title.toLowerCase().replaceAll(/[^\p{L}\p{N}]/gu, ''));
+}
+
+/** The offset that a time's abbreviation stands for, where it can mean only one. */
+export function offsetByName({ zoneName = '' }: Stamp): number | undefined {
+  const hours = ZONE_HOURS[zoneName.toUpperCase()];
+  return hours === undefined ? undefined : hours * HOUR;
 }
 
 /** One unambiguous time, in UTC unless it has an offset. */

@@ -6,7 +6,7 @@ import { DAY, formatDuration, isoTime } from '../../../shared/core/time.js';
 import type { Trace } from '../../../shared/core/trace.js';
 import { type Combiner, combined, merged } from './combine.js';
 import { bunchWidth, distancesOf, distinctTimes, mixedStretches, usualStep } from './spacing.js';
-import { averageUtilization, mixedPeriods, runningTotal, type TraceWarning } from './trace-warnings.js';
+import { averageUtilization, countedTwice, mixedPeriods, runningTotal, type TraceWarning } from './trace-warnings.js';
 
 const YEAR = 365.25 * DAY;
 const MAX_YEARS = 10;
@@ -153,6 +153,7 @@ function asOne(traces: readonly Checked[], name: string, how: Combiner = 'mean')
     const message = `${name} has series with ${steps}; the finer rows are averaged, which is wrong for sums; export them at one period`;
     warnings.push({ kind: 'mixed-periods', message });
   }
+  if (how === 'sum') warnings.push(...countedTwice(trace, traces, name));
   if (how === 'sum' && missingShare > TOLERATED_GAPS) {
     const message = `${name} has series with gaps, which the sum counts as zero; if they had their usual load, it is ${formatPercent(missingShare)} higher`;
     warnings.push({ kind: 'incomplete', message });

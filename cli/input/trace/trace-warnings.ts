@@ -1,12 +1,18 @@
 import { basename } from 'node:path';
-import { quantile } from '../../../shared/core/statistics.js';
+import { quantile, sum } from '../../../shared/core/statistics.js';
 import { DAY, formatDuration, isoTime } from '../../../shared/core/time.js';
 import type { Trace } from '../../../shared/core/trace.js';
-import type { Stretch } from './spacing.js';
+import { positionOf, type Stretch } from './spacing.js';
 
 /** A reason to doubt what is worked out from a trace. */
 export interface TraceWarning {
-  readonly kind: 'running-total' | 'average-utilization' | 'mixed-periods' | 'incomplete' | 'conflicting-rows';
+  readonly kind:
+    | 'running-total'
+    | 'average-utilization'
+    | 'mixed-periods'
+    | 'incomplete'
+    | 'conflicting-rows'
+    | 'counted-twice';
   /** A whole clause that names the file, with no full stop. */
   readonly message: string;
 }
@@ -40,6 +46,16 @@ export function averageUtilization({ values }: Trace, name: string, description:
     `${name} looks like average utilization, such as CPU %, which is not load: scaling keeps it flat; ` +
     'export a total, such as requests or vCPUs in use, or use --ecs or --asg';
   return [{ kind: 'average-utilization', message }];
+}
+
+/** Dashboards often draw the total beside its parts. It is then half of their sum at every time, give or take rounding. */
+export function countedTwice(all: Trace, series: readonly Trace[], name: string): TraceWarning[] {
+  const { times, values } = series.reduce((a, b) => (sum(b.values) > sum(a.values) ? b : a));
+  const isHalf = (value: number, row: number): boolean =>
+    Math.abs((all.values[positionOf(all.times, times[row] ?? 0)] ?? 0) - 2 * value) <= value / 100;
+  if (series.length < 3 || !values.some((value) => value !== values[0]) || !values.every(isHalf)) return [];
+  const message = `${name} has a series that equals the sum of the others, so the load may be counted twice; if it is their total, choose it with --series`;
+  return [{ kind: 'counted-twice', message }];
 }
 
 export function mixedPeriods({ times }: Trace, name: string, stretches: readonly Stretch[]): TraceWarning[] {

@@ -21,7 +21,7 @@ describe('pods that report seconds apart', () => {
     [
       'a column for each',
       lines(
-        'time,a,b',
+        'time,api,worker',
         a.map(({ iso }) => `${iso},100,`),
         b.map(({ iso }) => `${iso},,20`),
       ),
@@ -107,6 +107,31 @@ it('counts once the rows that two exports of a series share', async () => {
   expect(warnings).toMatchObject([{ kind: 'conflicting-rows' }]);
 });
 
+it.each([
+  ['shard', [1, 2], 100 * SECOND],
+  ['http.statusCode', [200, 404], 0],
+  ['code', ['2xx', '5xx'], 0],
+])('takes the numbers under %s for the names of series', async (title, [a, b], delay) => {
+  const table = long(pod(a, steady(100)), pod(b, steady(20), { from: START + delay })).replace('who', title);
+  await expect(read(table, { column: 'load' })).rejects.toThrow(/2 series/);
+  expect((await read(table, SUM)).values).toEqual(steady(120));
+  expect((await read(table, { series: String(b) })).values).toEqual(steady(20));
+});
+
+it('adds up a column of bytes that reads as a time', async () => {
+  const bytes = [7, 90, 4].map((more) => START / SECOND + more);
+  const rows = pointsOf(bytes).map(({ iso, value }) => `${iso},${value},5`);
+  expect((await read(lines('time,a,b', rows), SUM)).values).toEqual(bytes.map((value) => value + 5));
+});
+
+it('warns when one of the series is the total of the others', async () => {
+  const parts = [pod('a', [10, 30, 20]), pod('b', [5, 1, 9])];
+  expect((await read(long(...parts, pod('cart', [15, 31, 29])), SUM)).warnings).toMatchObject([
+    { kind: 'counted-twice' },
+  ]);
+  expect((await read(long(...parts, pod('c', [15, 31, 20])), SUM)).warnings).toEqual([]);
+});
+
 it('combines only the series that --series fits', async () => {
   const table = long(pod('cart-a', steady(1)), pod('cart-b', steady(3)), pod('search-a', steady(50)));
   expect((await read(table, { series: 'cart', combine: 'sum' })).values).toEqual(steady(4));
@@ -117,7 +142,8 @@ it('combines only the series that --series fits', async () => {
 it.each([
   ['statistics', 'time,Sum,Average', ['10,2'], /choose one with --column, by title or position$/],
   ['pods and their total', 'time,a,b,Total', ['1,2,3'], /choose one with --column/],
-  ['a number that is a label', 'time,shard,load', ['1,10', '2,20'], /choose one with --column/],
+  ['pods and their limit', 'time,a,b,limit', ['1,2,9'], /choose one with --column/],
+  ['a number that is a label', 'time,ring,load', ['1,10', '2,20'], /choose one with --column/],
   ['different units', 'time,cpu,requests', ['40%,10 req/s'], /different units/],
 ])('does not add up the columns of %s', async (_name, header, rows, message) => {
   const table = lines(

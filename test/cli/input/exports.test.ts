@@ -315,3 +315,49 @@ describe('a column of numbers', () => {
     await expect(read(column(cells, delimiter))).rejects.toThrow(/--decimal/);
   });
 });
+
+describe('what dashboards and shells write', () => {
+  const table = (header, cells) =>
+    lines(
+      header,
+      pointsOf(cells).map(({ iso, value }) => `${iso},"${value}"`),
+    );
+
+  it.each([
+    ['thousandths beside whole cores', 'Time,cpu', ['900m', '1.5', '250 m'], [0.9, 1.5, 0.25]],
+    ['a multiple on every row', 'Time,rate', ['1.5 Kreqps', '2 Kreqps'], [1500, 2000]],
+    ['Kibana’s thousands on every row', '@timestamp per 5 minutes,Count', ['1,900', '2,011'], [1900, 2011]],
+    ['Kibana’s empty buckets', 'time,Count', ['5', '(empty)', '(null)', '7'], [5, 7]],
+  ])('reads %s', async (_name, header, cells, values) => {
+    expect((await read(table(header, cells))).values).toEqual(values);
+  });
+
+  it('asks about points that seem to group thousands between commas', async () => {
+    const german = table('Zeit,Anzahl', ['950', '1.011', '1.048', '1.120']);
+    await expect(read(german)).rejects.toThrow(/--decimal/);
+    expect((await read(german, { decimal: 'comma' })).values).toEqual([950, 1011, 1048, 1120]);
+  });
+
+  it('says that times need a date', async () => {
+    await expect(read('timestamp per 30 minutes,Count\n02:00,6\n02:30,5\n')).rejects.toThrow(/need a date/);
+  });
+
+  it('places the zones that `date` prints, where the name means one offset', async () => {
+    const { times } = await read('Sun Oct 31 02:30:00 CEST 2027,1\nSun Oct 31 02:30:00 CET 2027,2\n', {
+      timeZone: 'Asia/Tokyo',
+    });
+    expect(times).toEqual(['2027-10-31T00:30Z', '2027-10-31T01:30Z'].map(Date.parse));
+    await expect(read('Mon Mar  1 00:00:00 CST 2027,1\n')).rejects.toThrow(/--input-time-zone/);
+  });
+
+  it('warns of a column that the CloudWatch console calls partial', async () => {
+    const csv = lines('Id,m1,m2', 'StatusCode,Complete,PartialData', 'Label,a,b', `${STAMPS[0]},1,2`);
+    expect((await read(csv, { column: 'm1' })).warnings).toEqual([]);
+    expect((await read(csv, { column: 'm2' })).warnings).toMatchObject([{ kind: 'incomplete' }]);
+  });
+
+  it('takes a query’s Id for --column in the CLI’s answer too', async () => {
+    const answer = { MetricDataResults: [query('m1', OTHER), query('m2', VALUES)] };
+    expect(await read(answer, { column: 'm2' })).toMatchObject(plain(VALUES));
+  });
+});

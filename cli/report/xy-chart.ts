@@ -80,17 +80,69 @@ export function drawXyChart(chart: XyChart, canvas: Canvas): Markup {
   ]);
 }
 
-/** Leaves out a label that would cover an earlier one. */
+interface Box {
+  readonly left: number;
+  readonly right: number;
+  readonly top: number;
+  readonly bottom: number;
+}
+
+function overlap(a: Box, b: Box): boolean {
+  return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+}
+
+/** The markers, and the lines between them as rows of dots. */
+function inkOf(sets: readonly PointSet[], frame: Frame): Box[] {
+  const around = (x: number, y: number, size: number): Box => ({
+    left: x - size,
+    right: x + size,
+    top: y - size,
+    bottom: y + size,
+  });
+  return sets.flatMap(({ points }) =>
+    points.flatMap((point, at) => {
+      const next = points[at + 1] ?? point;
+      const [x, y] = [frame.x(point.x), frame.y(point.y)];
+      const [across, down] = [frame.x(next.x) - x, frame.y(next.y) - y];
+      const length = Math.ceil(Math.hypot(across, down) / 4);
+      const dots = Array.from({ length }, (_, dot) =>
+        around(x + (across * dot) / length, y + (down * dot) / length, 1),
+      );
+      return [around(x, y, 5), ...dots];
+    }),
+  );
+}
+
+/** Each label goes in the first free corner of its point. With none free, it is left to the tooltip. */
 function pointLabels(sets: readonly PointSet[], frame: Frame): Markup[] {
-  const taken: { x: number; y: number; width: number }[] = [];
+  const taken = inkOf(sets, frame);
+  const isFree = (box: Box): boolean =>
+    box.left >= frame.left &&
+    box.right <= frame.width &&
+    box.bottom <= frame.bottom &&
+    !taken.some((other) => overlap(box, other));
   return sets.flatMap(({ tone, points }) =>
     points.flatMap(({ label: text, ...point }) => {
       if (!text) return [];
-      const width = text.length * CHARACTER;
-      const [x, y] = [Math.min(frame.x(point.x) + 7, frame.width - width), frame.y(point.y) - 7];
-      if (taken.some((box) => Math.abs(box.y - y) < 13 && x < box.x + box.width && box.x < x + width)) return [];
-      taken.push({ x, y, width });
-      return [label(frame, text, x, y, frame.palette[tone])];
+      const [x, y, width] = [frame.x(point.x), frame.y(point.y), text.length * CHARACTER + 8];
+      const corners = [
+        [x + 5, y - 18],
+        [x - 5 - width, y + 6],
+        [x - 5 - width, y - 18],
+      ] as const;
+      const box = corners
+        .map(([left, top]): Box => ({ left, right: left + width, top, bottom: top + 12 }))
+        .find(isFree);
+      if (!box) return [];
+      // A second label beside the first would seem to belong to its point.
+      taken.push({
+        ...box,
+        left: box.left - width,
+        right: box.right + width,
+        top: box.top - 4,
+        bottom: box.bottom + 4,
+      });
+      return [label(frame, text, box.left + 2, box.bottom - 1, frame.palette[tone])];
     }),
   );
 }

@@ -35,6 +35,22 @@ function pageNaming(name: string) {
   return renderPage({ title: name, subject: name, lead: name, body });
 }
 
+it('leaves out a point’s label that would cover another line', () => {
+  const line = (label: string, y: number) => ({
+    label,
+    tone: 'blue',
+    points: [0, 5, 10].map((x) => ({ x, y, label: `${label} ${x}` })),
+  });
+  const sets = [line('low', 0), line('just over', 0.4), line('high', 10)];
+  const page = renderPage({
+    title: '',
+    subject: '',
+    body: xyChart({ title: '', x: { label: '' }, y: { label: '' }, sets }),
+  });
+  expect(page).toContain('>just over 5</text>');
+  expect(page).not.toContain('>low 5</text>');
+});
+
 describe('a page', () => {
   const open = useBrowser();
 

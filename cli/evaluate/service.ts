@@ -59,7 +59,9 @@ export interface Service extends Omit<World, 'stabilization' | 'maxStepDown'> {
   readonly slo: number;
   /** Its CPU was so often saturated that the history understates demand, and no saving can be read from it. */
   readonly demandHidden: boolean;
-  readonly origins: Readonly<Record<'unitCapacity' | 'targetUtilization' | 'bounds' | 'price' | 'slowAt', Origin>>;
+  readonly origins: Readonly<
+    Record<'unitCapacity' | 'targetUtilization' | 'bounds' | 'price' | 'slowAt' | 'startup' | 'shortfallPrice', Origin>
+  >;
   /** Where the simulation is known to differ from the real service, a sentence each. */
   readonly caveats: readonly string[];
 }
@@ -204,6 +206,8 @@ export function serviceOf(subject: Subject, given: Given): Service {
   const { origin: boundsOrigin, ...bounds } = boundsOf(subject, given);
   const { origin: priceOrigin, ...pricing } = priceOf(subject, given);
   const [speed, speedOrigin] = speedOf(subject, given, targetUtilization);
+  const originOf = (key: 'startup' | 'shortfallPrice'): Origin =>
+    subject.settings.given[key] === undefined ? 'assumed' : 'given';
   return {
     unitCapacity,
     targetUtilization,
@@ -222,6 +226,8 @@ export function serviceOf(subject: Subject, given: Given): Service {
       bounds: boundsOrigin,
       price: priceOrigin,
       slowAt: speedOrigin,
+      startup: originOf('startup'),
+      shortfallPrice: originOf('shortfallPrice'),
     },
     caveats: caveatsOf(subject, speed),
   };

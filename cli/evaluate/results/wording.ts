@@ -50,6 +50,10 @@ export function recordJson({ horizon, error, coverage }: TrackRecord): object {
   return { horizonSeconds: horizon / SECOND, error, coverage };
 }
 
+function originText(origin: Origin, flag: string): string {
+  return origin === 'assumed' ? `assumed; set ${flag}` : ORIGINS[origin];
+}
+
 function slowText({ speed, slo, origins }: Service): string {
   const usable = usableOf(speed);
   const origin = {
@@ -83,6 +87,12 @@ export function assumptionsText(service: Service): string | undefined {
   return `This assumes ${new Intl.ListFormat('en-GB').format(assumed)}.${dollars}`;
 }
 
+/** The headline's minutes mean something else once --slo-utilization moves the line. */
+export function countingText({ slo, speed }: Service): string | undefined {
+  if (slo === usableOf(speed)) return undefined;
+  return `Minutes count as slow here only above ${formatPercent(slo, 1, 'trimmed')} utilization (--slo-utilization), which is not an availability.`;
+}
+
 export function notLoadText({ notLoad }: Subject): string | undefined {
   return notLoad && `No saving can be read from these values: ${notLoad}.`;
 }
@@ -94,7 +104,7 @@ export function glossary({ hpa }: Pick<Service, 'hpa'> = {}): string {
     'In assist mode Forescale sets floors under your own scaling.',
     ...(hpa ? [] : ['In manage mode it also tunes the utilization target.']),
     'In observe mode it changes nothing.',
-    'Demand is served badly when it is more than the running units can serve without turning slow.',
+    'Demand is served badly when it is more than the running units can serve without turning slow. A slow minute is one in which that happens.',
   ].join(' ');
 }
 
@@ -117,8 +127,11 @@ export function serviceFields(subject: Subject, service: Service): Field[] {
     ['Scaling today', fixedAt === undefined ? undefined : `none: it runs ${formatCount(fixedAt, 'unit')}`],
     ['Utilization target', `${formatPercent(service.targetUtilization)} (${ORIGINS[origins.targetUtilization]})`],
     ['Bounds', `${bounds} (${ORIGINS[origins.bounds]})`],
-    ['Startup', `${stepText(service.startup)}, billed from launch`],
-    ['Shortfall price', `one missing unit counts as ${formatNumber(service.shortfallPrice)} idle ones`],
+    ['Startup', `${stepText(service.startup)}, billed from launch (${originText(origins.startup, '--startup')})`],
+    [
+      'Shortfall price',
+      `one missing unit counts as ${formatNumber(service.shortfallPrice)} idle ones (${originText(origins.shortfallPrice, '--shortfall-price')})`,
+    ],
     ['Too slow', slowText(service)],
   ];
 }
@@ -169,7 +182,7 @@ export function adviceText({ action, figures }: Advice, current: Figures, servic
   const what = { assist: 'Use assist mode', manage: 'Use manage mode', 'lower-minimum': 'Lower the minimum' }[action];
   const worth =
     figures.monthlyCost > current.monthlyCost
-      ? ' At the shortfall price, the demand that it serves is worth more than that.'
+      ? ` That pays off if one missing unit is worth ${formatNumber(service.shortfallPrice)} idle ones (--shortfall-price).`
       : '';
   return `${what}: in simulation it ${changeText(current, figures, service)}.${worth}`;
 }

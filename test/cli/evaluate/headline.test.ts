@@ -34,6 +34,17 @@ describe('the headline of a backtest', () => {
     expect(verdict.join()).not.toContain('assumes');
   });
 
+  it('says so when slow minutes are counted above another utilization', () => {
+    expect(verdictOf(study({ slo: 0.999 })).join()).toContain('only above 99.9% utilization');
+    expect(verdictOf(study()).join()).not.toContain('--slo-utilization');
+  });
+
+  it('does not pass off the default startup or shortfall price as the user’s', () => {
+    const studied = study({}, { settings: resolveSettings({ shortfallPrice: 20 }) });
+    expect(backtestJson(studied).service.origins).toMatchObject({ startup: 'assumed', shortfallPrice: 'given' });
+    expect(backtestPage(studied)).toContain('(assumed; set --startup)');
+  });
+
   it('warns that hourly rows hide risk', () => {
     expect(verdictOf(study({}, {}, { step: HOUR })).join()).toContain('Its rows are 1 h apart');
     expect(verdictOf(study()).join()).not.toContain('Its rows are');

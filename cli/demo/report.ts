@@ -31,7 +31,7 @@ export function renderDemoReport(result: DemoResult): string {
     lead: [
       `${fleetText(result.targets)} ran the same ${days} of ${load} twice: under target tracking alone, and with Forescale added.`,
       withheld > 0 &&
-        ` To keep to a budget, Forescale also turned away ${formatPercent(withheld, 1)} of demand on purpose. That is counted apart.`,
+        ` To keep to a budget, Forescale also turned away ${formatPercent(withheld, 2)} of demand on purpose. That is counted apart.`,
     ],
     body: [
       figures(headlineFigures(result, totals)),

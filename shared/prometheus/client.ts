@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError, messageOf } from '../core/errors.js';
 import { SECOND } from '../core/time.js';
-import type { Authorize, Outgoing } from './credentials.js';
+import { type Authorize, type Outgoing, withoutCredentials } from './credentials.js';
 import type { Server } from './server.js';
 
 /** Prometheus refuses more than 11,000 points for each series. */
@@ -66,7 +66,8 @@ export class PrometheusClient {
   private async ask(server: Server, path: string, fields: Record<string, string>, limits: Limits): Promise<Answer> {
     const { name } = server;
     const request = requestFor(server, path, fields);
-    const { status, body } = await send(server, { ...request, headers: await this.authorize(server, request) }, limits);
+    const headers = await this.authorize(server, request);
+    const { status, body } = await send(server, { ...request, headers }, limits);
     if (status === 401 || status === 403)
       throw new InputError(`${name} refused the request (HTTP ${status}); ${loginAdvice(server)}`);
     const answer = answerIn(body);
@@ -74,8 +75,9 @@ export class PrometheusClient {
       throw new InputError(`Prometheus at ${name} is busy or down (HTTP ${status})`);
     if (!answer)
       throw new InputError(`${name} did not answer like Prometheus (HTTP ${status}); check the address and its path`);
-    if (answer.status === 'error') throw new InputError(`Prometheus refused the query: ${brief(answer.error ?? '')}`);
-    return answer;
+    const masked = (text = ''): string => withoutCredentials(text, headers);
+    if (answer.status === 'error') throw new InputError(`Prometheus refused the query: ${brief(masked(answer.error))}`);
+    return { ...answer, warnings: answer.warnings?.map(masked) };
   }
 }
 

@@ -56,3 +56,15 @@ export function authorizer(aws: AwsAccess, environment: NodeJS.ProcessEnv = proc
     return { ...request.headers, ...(authorization && { authorization }) };
   };
 }
+
+/** A gateway may quote the headers of a request in its complaint, which we would log. */
+export function withoutCredentials(text: string, headers: Outgoing['headers']): string {
+  const [scheme, login] = headers.authorization?.split(/ (.*)/) ?? [];
+  const password =
+    scheme === 'Basic' &&
+    Buffer.from(login ?? '', 'base64')
+      .toString()
+      .replace(/^[^:]*:/, '');
+  const secrets = [login, password, headers['x-amz-security-token']];
+  return secrets.reduce<string>((masked, secret) => (secret ? masked.replaceAll(secret, '…') : masked), text);
+}

@@ -67,6 +67,21 @@ it.each([
   expect(t.endpoint.calls).toMatchObject([{ region: 'us-east-2', input: { SecretId: secret } }]);
 });
 
+it.each([{ PROMETHEUS_BEARER_TOKEN: 'hunter2' }, { PROMETHEUS_USERNAME: 'ops', PROMETHEUS_PASSWORD: 'hunter2' }])(
+  'does not repeat a credential that the server quotes: %j',
+  async (environment) => {
+    const gateway = await serve(({ url, headers }, response) => {
+      const said = `no tenant for ${headers.authorization} (hunter2)`;
+      const status = url.includes('query=bad') ? 'error' : 'success';
+      response.end(JSON.stringify({ status, error: said, warnings: [said] }));
+    });
+    onTestFinished(gateway.stop);
+    const ask = (query) => clientWith(environment).instant(serverAt(gateway.url), query, 0, LIMITS);
+    await expect(ask('bad')).rejects.toThrow(/no tenant for \w+ … \(…\)$/);
+    expect((await ask('up')).warnings).toEqual([expect.stringMatching(/^no tenant for \w+ … \(…\)$/)]);
+  },
+);
+
 it('picks up a rotated secret by the next tick', async () => {
   t.endpoint.on('GetSecretValue', { SecretString: 'old' }, { SecretString: 'new' });
   const access = new PrometheusAccess('eu-west-1');

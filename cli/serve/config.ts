@@ -37,6 +37,7 @@ export function servedConfig(written: Config, path: string): Config {
   const config = { ...written, targets: written.targets.map(({ account, region, ...entry }) => entry) };
   const optIns = new OptIns(config, HERE);
   const sections = {
+    alertEmails: config.alertEmails[0],
     hook: config.hook,
     budgets: config.budgets[0],
     jobs: config.jobs[0],

@@ -6,6 +6,7 @@ import { chunked } from '../../shared/core/collections.js';
 import { messageOf } from '../../shared/core/errors.js';
 import type { Clock, Telemetry } from '../../shared/core/outputs.js';
 import type { Item } from '../../shared/core/store.js';
+import { PERIOD } from '../../shared/core/time.js';
 import { PrometheusLoad } from '../../shared/prometheus/load.js';
 import type { PrometheusReader } from '../../shared/prometheus/reader.js';
 import { storedModels } from '../../shared/scaling/load/model-store.js';
@@ -57,10 +58,11 @@ export class Floors {
   readonly latest = new Map<string, Latest>();
   /** When a batch last ended, or else when this began. */
   advancedAt: number;
-  /** Undefined until every target has been decided once. */
   lastTick: { readonly at: number; readonly took: number } | undefined;
   private readonly services: ScaleServices;
   private readonly modelled = new Set<string>();
+  /** When each entry's batch last ended. */
+  private readonly triedAt = new Map<ListedTarget, number>();
 
   constructor(config: Config, { reader, clock, log }: Surroundings) {
     const [optIns, store] = [new OptIns(config, HERE), new ServeStore()];
@@ -101,23 +103,37 @@ export class Floors {
     };
   }
 
-  /** Decides every target. Those with no model go last, in batches that can all read their history at once. */
+  /** Every target has had its turn. */
+  get isReady(): boolean {
+    return this.triedAt.size === this.targets.length;
+  }
+
+  /**
+   * Decides every target that has a model, and then the others, in batches that can all read their history at once.
+   * Those wait their turn once the next tick is due, or slow history would let every published floor lapse.
+   */
   async tick(): Promise<void> {
-    const { config, clock, telemetry } = this.services;
+    const { config, clock } = this.services;
     const start = clock();
     const hasModel = (entry: ListedTarget): boolean => this.modelled.has(targetKey(targetOf(entry)));
-    const cold = config.targets.filter((entry) => !hasModel(entry));
-    const batches = [
-      ...chunked(config.targets.filter(hasModel), TARGETS_PER_BATCH),
-      ...chunked(cold, BACKFILLS_PER_BATCH),
-    ];
-    for (const entries of batches) {
-      await this.decide(entries).catch((error: unknown) => {
-        telemetry.log('error', 'Batch failed', { reason: messageOf(error) });
-      });
-      this.advancedAt = clock();
+    const cold = config.targets
+      .filter((entry) => !hasModel(entry))
+      .sort((a, b) => (this.triedAt.get(a) ?? 0) - (this.triedAt.get(b) ?? 0));
+    for (const entries of chunked(config.targets.filter(hasModel), TARGETS_PER_BATCH)) await this.attempt(entries);
+    for (const entries of chunked(cold, BACKFILLS_PER_BATCH)) {
+      await this.attempt(entries);
+      if (clock() - start >= PERIOD) break;
     }
     this.lastTick = { at: clock(), took: clock() - start };
+  }
+
+  private async attempt(entries: ListedTarget[]): Promise<void> {
+    const { clock, telemetry } = this.services;
+    await this.decide(entries).catch((error: unknown) => {
+      telemetry.log('error', 'Batch failed', { reason: messageOf(error) });
+    });
+    this.advancedAt = clock();
+    for (const entry of entries) this.triedAt.set(entry, this.advancedAt);
   }
 
   private async decide(entries: ListedTarget[]): Promise<void> {

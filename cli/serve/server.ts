@@ -37,8 +37,8 @@ const ROUTES = new Map<string, (floors: Floors, now: number) => Reply>([
   ],
   [
     '/readyz',
-    ({ lastTick, latest, targets }) =>
-      lastTick ? [200, 'ok\n'] : [503, `${latest.size} of ${targets.length} targets decided\n`],
+    ({ isReady, latest, targets }) =>
+      isReady ? [200, 'ok\n'] : [503, `${latest.size} of ${targets.length} targets decided\n`],
   ],
 ]);
 

@@ -95,9 +95,10 @@ it('refuses a config that needs AWS, and names each part', async () => {
     { kubernetes: 'prod/shop/cart' },
     { kubernetes: 'test/shop/cart', signal, sloAlarm: 'slow' },
   ];
-  const { status, stderr } = await runCli(['serve', '--config', configOf({ targets, hook: { function: 'review' } })]);
+  const config = configOf({ targets, alertEmails: ['ops@example.com'], hook: { function: 'review' } });
+  const { status, stderr } = await runCli(['serve', '--config', config]);
   expect(status).toBe(1);
   expect(stderr).toMatch(
-    /hook needs.*\n.*an ECS service needs.*\n.*reads only Prometheus.*\n.*sloAlarm.*\n.*listed 2 times/,
+    /alertEmails needs.*\n.*hook needs.*\n.*an ECS service needs.*\n.*reads only Prometheus.*\n.*sloAlarm.*\n.*listed 2 times/,
   );
 });

@@ -49,13 +49,30 @@ describe.skipIf(noPrometheus)('with a real Prometheus', () => {
       time.now = end;
       return floorsJson(floors, end).targets;
     };
-    return { floors, time, clock, logs, tickUntil };
+    return { floors, time, clock, reader, logs, tickUntil };
   }
 
   it('decides more workloads at start than a batch of the Lambda would, whatever some of them do', async () => {
     const targets = await served(['nothing', ...Array(11).fill('requests')]).tickUntil(at('09:07'));
     expect(targets[0]).toMatchObject({ floor: 0, health: 'failing', reason: expect.stringMatching(/matches nothing/) });
     expect(targets.filter(({ floor }) => floor >= 18)).toHaveLength(11);
+  });
+
+  it('keeps its floors fresh while the history of other workloads is slow, and gives each of those a turn', async () => {
+    const { floors, time, reader } = served(['requests', ...Array(59).fill('heavy')]);
+    const series = reader.series.bind(reader);
+    reader.series = async (server, query, range) => {
+      if (query !== 'heavy') return series(server, query, range);
+      time.now += MINUTE / 3;
+      throw new Error('too slow');
+    };
+    const ready = [];
+    for (let tick = 0; tick < 3; tick++) {
+      await floors.tick();
+      expect(metricsText(floors, time.now)).toMatch(/^forescale_floor\{target="shop\/app-0"\} [1-9]/m);
+      ready.push(floors.isReady);
+    }
+    expect([ready, floors.latest.size]).toEqual([[false, false, true], 60]);
   });
 
   it('holds a floor through an hour of unknown load, lets it lapse, and takes it up again', async () => {

@@ -65,6 +65,12 @@ function queryFor(subject: Subject, flags: Flags): DesignStudy['query'] {
   return isUsable && address !== undefined && query !== undefined ? { address, query } : undefined;
 }
 
+/** A listed target keeps its own signal. Unlike `serve`, the Lambda is not in the cluster. */
+function entryQueryFor(subject: Subject, flags: Flags): DesignStudy['query'] {
+  const { clusterPrometheus, ...outside } = flags;
+  return subject.live ? undefined : queryFor(subject, flags.liveFloor === 'cloudwatch' ? outside : flags);
+}
+
 function manifestFor({ subject, config }: Source, flags: Flags): ManifestChoices | undefined {
   const { format } = flags;
   if (!isManifest(format)) return undefined;
@@ -112,7 +118,7 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
     format,
     design: design(subject, service, { floor, hasCooldown, hpa: manifest?.hpa ?? hpaOf(named), min, max }),
     manifest,
-    query: queryFor(subject, flags),
+    query: entryQueryFor(subject, flags),
   };
   await present(flags, {
     lines: () => designDocument(study).trimEnd().split('\n'),

@@ -16,9 +16,9 @@ export function signalWord(signal: Signal): string | undefined {
   return signal.type === 'metric' || signal.type === 'expression' || 'prometheus' in signal ? undefined : signal.type;
 }
 
-/** The tags that would make a deployment do what was simulated, less those that the target has already. */
+/** The tags that would make a deployment do what was simulated, less those that the target has. A workload takes none. */
 export function tagsToAdd({ live, settings }: Subject, service: Service, action: Action): Record<string, string> {
-  if (action !== 'assist' && action !== 'manage') return {};
+  if (service.hpa || (action !== 'assist' && action !== 'manage')) return {};
   const changed = (key: 'timeZone' | 'startup'): boolean => settings[key] !== DEFAULTS[key];
   const { given } = settings;
   const registers = action === 'manage' && live !== undefined && !live.description.bounds;
@@ -58,6 +58,9 @@ export function stepsToAdopt(subject: Subject, service: Service, action: Action)
     return [
       `Lower its minimum from ${service.min} to ${REDUNDANT_UNITS}, unless the minimum is there for failover. That needs no Forescale.`,
     ];
+  }
+  if (service.hpa && action === 'assist') {
+    return ['Give its entry mode: assist, and have its autoscaler read the floor: see design --live-floor.'];
   }
   const rivals = rivalPolicies(subject);
   if (action !== 'manage' || rivals.length === 0) return [];

@@ -178,7 +178,8 @@ function caveatsOf(subject: Subject, speed: SpeedLimit | undefined): string[] {
   const canBeManaged = hpaOf(live.description.target) === undefined;
   return [
     obstacle && `Forescale could not act on it today: ${obstacle}.`,
-    others.length > 0 && `These policies are not simulated as they are: ${others.join(', ')}.`,
+    canBeManaged && others.length > 0 && `These policies are not simulated as they are: ${others.join(', ')}.`,
+    !canBeManaged && 'Its HPA cannot be read, so today is taken to be one on CPU, with the default behavior.',
     live.policies.length === 0 &&
       `Nothing scales it today. Check that ${settings.signal.type} load is what sizes it, and that it can lose units.`,
     canBeManaged &&

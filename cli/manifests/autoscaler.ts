@@ -1,6 +1,7 @@
 import { stringify } from 'yaml';
 import { SECOND } from '../../shared/core/time.js';
 import type { Hpa, Rate } from '../../shared/floor/hpa.js';
+import type { Silence } from '../../shared/targets/signal.js';
 import { harmless } from '../output/text.js';
 
 export interface Workload {
@@ -47,6 +48,8 @@ export interface Autoscaler extends ManifestChoices {
   readonly targetPercent: number;
   /** The load that one replica takes at the target. */
   readonly loadPerReplica: number;
+  /** What it means when the load's query gives nothing. */
+  readonly silence: Silence;
   /** The forescale.yaml that publishes its live floor. */
   readonly config?: object | undefined;
   readonly timetable: readonly { timezone: string; start: string; end: string; replicas: number }[];

@@ -6,8 +6,8 @@ import { kubernetes, workloadOf } from '../../shared/targets/kubernetes.js';
 import type { LiveFloor, ManifestChoices, PrometheusQuery, Queue, Workload } from './autoscaler.js';
 import type { ManifestFlags } from './options.js';
 
-/** KEDA puts `keda-hpa-` before the name, and the whole must fit in 63 characters. */
-const LONGEST_NAME = 54;
+/** The name must fit in a label's 63 characters, and KEDA puts `keda-hpa-` before it. */
+const LONGEST_NAME = { hpa: 63, keda: 54 };
 
 /** What the rest of the command line says. */
 export interface Setting {
@@ -24,9 +24,10 @@ export interface Setting {
 function workloadFor({ statefulset, liveFloor }: ManifestFlags, setting: Setting): Workload {
   const { cluster, namespace, name } = workloadOf(setting);
   const inFull = setting.name.includes('/') ? setting.name : `default/${name}`;
-  if (!kubernetes.nameField.safeParse(inFull).success || name.length > LONGEST_NAME) {
+  const longest = LONGEST_NAME[setting.format];
+  if (!kubernetes.nameField.safeParse(inFull).success || name.length > longest) {
     throw new InputError(
-      `--name ${quoted(setting.name)} is not [NAMESPACE/]DEPLOYMENT, in up to ${LONGEST_NAME} lowercase letters, digits and hyphens`,
+      `--name ${quoted(setting.name)} is not [NAMESPACE/]DEPLOYMENT, in up to ${longest} lowercase letters, digits and hyphens`,
     );
   }
   // A floor that is looked up under the wrong name reads as none, and nothing fails.

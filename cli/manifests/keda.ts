@@ -3,6 +3,7 @@ import { MINUTE, SECOND } from '../../shared/core/time.js';
 import { serverAt } from '../../shared/prometheus/server.js';
 import { FLOOR_LAPSE } from '../../shared/scaling/limits.js';
 import { REPLICA_FLOOR } from '../../shared/scaling/metrics.js';
+import type { Silence } from '../../shared/targets/signal.js';
 import {
   type Autoscaler,
   commonParts,
@@ -23,14 +24,16 @@ interface Trigger {
   readonly metadata: Readonly<Record<string, string | undefined>>;
 }
 
-function prometheusTrigger({ address, query }: PrometheusQuery, perReplica: number): Trigger {
+/** An empty answer either reads 0, or is an error, during which the workload does not scale in. */
+function prometheusTrigger({ address, query }: PrometheusQuery, perReplica: number, silence: Silence): Trigger {
   // Given a region, KEDA signs its requests, as Amazon Managed Prometheus requires.
   const awsRegion = serverAt(address).workspace?.region;
-  return { type: 'prometheus', metadata: { serverAddress: address, query, threshold: String(perReplica), awsRegion } };
+  const [threshold, ignoreNullValues] = [String(perReplica), String(silence === 'zero')];
+  return { type: 'prometheus', metadata: { serverAddress: address, query, threshold, ignoreNullValues, awsRegion } };
 }
 
 function queueTriggers(queue: Queue | undefined): Trigger[] {
-  if (queue?.type === 'prometheus') return [prometheusTrigger(queue, queue.perReplica)];
+  if (queue?.type === 'prometheus') return [prometheusTrigger(queue, queue.perReplica, 'zero')];
   if (queue?.type !== 'sqs') return [];
   const metadata = { queueURL: queue.queue, queueLength: String(queue.perReplica), awsRegion: queue.region };
   return [{ type: 'aws-sqs-queue', metadata }];
@@ -42,8 +45,8 @@ function floorTriggers(floor: LiveFloor | undefined, { cluster, namespace, name 
   if (floor?.from === 'prometheus') {
     // `max` makes one series of what two replicas of `serve` publish.
     const query = `max(forescale_floor{target="${namespace}/${name}"})`;
-    const { type, metadata } = prometheusTrigger({ address: floor.address, query }, 1);
-    return [{ type, ...named, metadata: { ...metadata, ignoreNullValues: 'true' } }];
+    const { type, metadata } = prometheusTrigger({ address: floor.address, query }, 1, 'zero');
+    return [{ type, ...named, metadata }];
   }
   if (floor?.from !== 'cloudwatch') return [];
   const metadata = {
@@ -65,9 +68,9 @@ function floorTriggers(floor: LiveFloor | undefined, { cluster, namespace, name 
 }
 
 function triggersOf(autoscaler: Autoscaler): Trigger[] {
-  const { load, loadPerReplica, queue, timetable, liveFloor, workload } = autoscaler;
+  const { load, loadPerReplica, silence, queue, timetable, liveFloor, workload } = autoscaler;
   return [
-    ...(load ? [prometheusTrigger(load, Number(loadPerReplica.toPrecision(4)))] : []),
+    ...(load ? [prometheusTrigger(load, Number(loadPerReplica.toPrecision(4)), silence)] : []),
     ...resourceTargets(autoscaler).map(
       ([type, percent]): Trigger => ({ type, metricType: 'Utilization', metadata: { value: String(percent) } }),
     ),

@@ -16,6 +16,16 @@ function floorNote({ liveFloor }: Autoscaler): string | undefined {
   );
 }
 
+function loadNote({ load, silence }: Autoscaler): string | undefined {
+  const empty =
+    silence === 'zero'
+      ? 'An empty answer reads as no load, so a broken scrape takes it down to its minimum.'
+      : 'While the query fails or gives nothing, it follows no load and does not scale in.';
+  return (
+    load && `It scales on the query, not on CPU. ${empty} If Prometheus needs a login, add a TriggerAuthentication.`
+  );
+}
+
 function isLocal({ load, queue, liveFloor }: Autoscaler): boolean {
   return [load, queue, liveFloor].some(
     (source) =>
@@ -30,6 +40,7 @@ export function manifestNotes(autoscaler: Autoscaler, format: 'hpa' | 'keda'): s
   const unsimulated = [memoryTarget !== undefined && 'memory target', queue && 'queue'].filter(Boolean);
   return [
     floorNote(autoscaler),
+    loadNote(autoscaler),
     actions.length > 0 &&
       `The role of KEDA's operator needs ${actions.join(' and ')}. While a trigger is denied, the workload does not scale in.`,
     isLocal(autoscaler) && 'KEDA cannot reach Prometheus at a local address. Give --cluster-prometheus.',

@@ -2,34 +2,16 @@ import type { Config } from '../../shared/config/schema.js';
 import { groupBy } from '../../shared/core/collections.js';
 import { InputError } from '../../shared/core/errors.js';
 import { OptIns } from '../../shared/targets/enrolment.js';
-import { KINDS } from '../../shared/targets/kinds.js';
 import { workloadOf } from '../../shared/targets/kubernetes.js';
-import { prometheusOf } from '../../shared/targets/signal.js';
-import type { Scope, Target } from '../../shared/targets/target.js';
+import type { Target } from '../../shared/targets/target.js';
+import { HERE, mistakeIn } from '../input/prometheus-only.js';
 
 const MISTAKES_SHOWN = 10;
-
-/** Stands where the Lambda has an account and a region. */
-export const HERE: Scope = { account: '-', region: '-' };
 
 /** NAMESPACE/NAME: the Prometheus that scrapes a floor is in the workload's own cluster. */
 export function labelOf(target: Pick<Target, 'name'>): string {
   const { namespace, name } = workloadOf(target);
   return `${namespace}/${name}`;
-}
-
-function mistakeIn(target: Target, optIns: OptIns): string | undefined {
-  const { noun, floorIsMetric } = KINDS[target.kind];
-  if (!floorIsMetric) return `serve changes nothing, so an ${noun} needs the deployed stack`;
-  const enrolment = optIns.enrol(target, {});
-  if (!enrolment || enrolment.mistake) return enrolment?.mistake;
-  const { signal, otherSignals = [], sloAlarm, latencySignal } = enrolment.settings;
-  if (![signal, ...otherSignals.map((other) => other.signal)].every(prometheusOf))
-    return 'serve reads only Prometheus: give it signal: { prometheus: URL, query: QUERY }';
-  if (sloAlarm !== undefined) return 'sloAlarm names a CloudWatch alarm, which serve does not read';
-  if (latencySignal.type === 'sqs' || latencySignal.type === 'metric')
-    return 'latencySignal names a CloudWatch metric, which serve does not read';
-  return undefined;
 }
 
 /** The config as `serve` runs it. Refuses what would need AWS, since to ignore it would promise what is not done. */

@@ -7,7 +7,6 @@ import { messageOf } from '../../shared/core/errors.js';
 import type { Clock, Telemetry } from '../../shared/core/outputs.js';
 import type { Item } from '../../shared/core/store.js';
 import { PERIOD } from '../../shared/core/time.js';
-import { PrometheusLoad } from '../../shared/prometheus/load.js';
 import type { PrometheusReader } from '../../shared/prometheus/reader.js';
 import { storedModels } from '../../shared/scaling/load/model-store.js';
 import { decisionsOf, type LoggedDecision } from '../../shared/scaling/records/decision-log.js';
@@ -17,12 +16,9 @@ import type { ScaleServices } from '../../shared/scaling/tick/services.js';
 import { scaleBatch } from '../../shared/scaling/tick/tick.js';
 import type { ListedTarget } from '../../shared/targets/config.js';
 import { OptIns } from '../../shared/targets/enrolment.js';
-import { type LoadSource, unknownMinutes } from '../../shared/targets/load-source.js';
-import { prometheusOf } from '../../shared/targets/signal.js';
 import { type Target, targetKey } from '../../shared/targets/target.js';
-import { WorkloadFleet } from '../../shared/targets/workload-fleet.js';
+import { HERE, prometheusOnly } from '../input/prometheus-only.js';
 import { MemoryStore } from '../simulator/memory-store.js';
-import { HERE } from './config.js';
 
 /** A batch has at most ten reviews, so in batches this large, a day's reviews spread over twenty ticks. */
 const TARGETS_PER_BATCH = 200;
@@ -38,12 +34,6 @@ class ServeStore extends MemoryStore {
     return super.putMany(items.map((item) => (item.partition.startsWith('decisions/') ? { ...item, id: '' } : item)));
   }
 }
-
-const NO_CLOUDWATCH: LoadSource = {
-  read: async (requests) => requests.map(() => ({ error: 'serve reads only Prometheus' })),
-  readMinutes: async (requests) => requests.map(({ from, to }) => unknownMinutes(from, to)),
-  readAlarms: async () => new Map(),
-};
 
 export interface Surroundings {
   readonly reader: PrometheusReader;
@@ -66,16 +56,7 @@ export class Floors {
 
   constructor(config: Config, { reader, clock, log }: Surroundings) {
     const [optIns, store] = [new OptIns(config, HERE), new ServeStore()];
-    const fleet = new WorkloadFleet({
-      settingsOf: (target) => optIns.enrol(target, {})?.settings,
-      readReplicas: (requests) =>
-        reader.replicas(
-          requests.map(({ target, signal }) => ({ target, source: prometheusOf(signal) ?? { prometheus: '' } })),
-        ),
-      // The record of it is what /metrics shows.
-      publishFloor: async () => undefined,
-    });
-    const load = new PrometheusLoad(reader, NO_CLOUDWATCH);
+    const { fleet, load } = prometheusOnly(optIns, reader);
     const models = storedModels(store);
     const oneAtATime = pLimit(1);
     this.targets = optIns.listed();

@@ -69,7 +69,7 @@ export class PrometheusReader {
         seen.add(JSON.stringify(metric));
         fill(series, values);
       }
-      if (seen.size > 1) throw new Error(`the query gives ${seen.size} series, not one; wrap it in sum()`);
+      if (seen.size > 1) throw new Error(`the Prometheus query gives ${seen.size} series, not one; wrap it in sum()`);
     }
     return series;
   }

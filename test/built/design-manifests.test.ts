@@ -117,6 +117,12 @@ it('writes an HPA for a StatefulSet, with memory, a queue, rates, and the floor 
   expect(written.comments).toMatch(/podManagementPolicy.*externalRules/s);
 });
 
+it('takes a name for an HPA that is too long for KEDA', async () => {
+  const name = 'a'.repeat(63);
+  expect((await design(`--format hpa --name ${name}`)).HorizontalPodAutoscaler.metadata.name).toBe(name);
+  expect((await run(`--format keda --name ${name}`)).stderr).toContain('up to 54');
+});
+
 it('writes the config entry that publishes the floor, with the bounds and target of the manifest', async () => {
   const { stdout } = await run('--format hpa --live-floor prometheus --name shop/cart.v2 --startup 90s');
   const { minReplicas, maxReplicas, metrics } = parseAllDocuments(stdout)[0].toJS().spec;

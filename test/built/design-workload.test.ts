@@ -2,31 +2,34 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { readConfigFile } from '../../shared/config/file.js';
 import { DAY, floorTo, PERIOD } from '../../shared/core/time.js';
+import { commentedIn } from '../kubernetes/commented-yaml.js';
 import { runCli, runCliJson, scratchFolder } from '../support/cli.js';
 import { SHAPES } from '../support/loads.js';
-import { noPrometheus, samples, serve, startPrometheus } from '../support/prometheus.js';
+import { noPrometheus, samples, startPrometheus } from '../support/prometheus.js';
 
 const files = scratchFolder();
-const IDENTITY =
-  '<GetCallerIdentityResponse><GetCallerIdentityResult><Account>111122223333</Account></GetCallerIdentityResult></GetCallerIdentityResponse>';
 
 describe.skipIf(noPrometheus)('a workload that the config lists', () => {
   let prometheus: Awaited<ReturnType<typeof startPrometheus>>;
-  let sts: Awaited<ReturnType<typeof serve>>;
   beforeAll(async () => {
     const to = floorTo(Date.now(), PERIOD);
     prometheus = await startPrometheus(
       samples('requests', { from: to - 6 * DAY, to, step: PERIOD }, SHAPES.nightlyJob),
     );
-    sts = await serve((_, response) => response.end(IDENTITY));
   });
-  afterAll(() => Promise.all([prometheus?.stop(), sts?.stop()]));
+  afterAll(() => prometheus?.stop());
 
-  function study(run, ...words: string[]) {
-    const signal = { prometheus: prometheus.url, query: 'sum(requests)' };
-    const config = { name: 'platform', targets: [{ kubernetes: 'prod/shop/cart', signal, unitCapacity: 2 }] };
+  const signalOf = () => ({ prometheus: prometheus.url, query: 'sum(requests)' });
+  const study = (run, ...words: string[]) => studyWith({}, run, ...words);
+
+  /** With no AWS credentials. */
+  function studyWith(more, run, ...words: string[]) {
+    const entry = { kubernetes: 'prod/shop/cart', signal: signalOf(), unitCapacity: 2, ...more };
+    const config = { name: 'platform', targets: [entry] };
     const source = ['--kubernetes', 'prod/shop/cart', '--config', files.write('in.yaml', JSON.stringify(config))];
-    return run([...words, ...source, '--days', '5', '--price', '1'], { env: { AWS_ENDPOINT_URL: sts.url } });
+    return run([...words, ...source, '--days', '5', '--price', '1'], {
+      env: { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined },
+    });
   }
 
   it('gets a ScaledObject on its own query and floor, with no name or region given', async () => {
@@ -35,7 +38,7 @@ describe.skipIf(noPrometheus)('a workload that the config lists', () => {
       metadata: { namespace: 'shop', name: 'cart' },
       spec: {
         triggers: [
-          { metadata: { serverAddress: prometheus.url, query: 'sum(requests)' } },
+          { metadata: { serverAddress: prometheus.url, query: 'sum(requests)', ignoreNullValues: 'false' } },
           { metadata: { awsRegion: 'us-east-1', dimensionValue: 'platform;prod/shop/cart' } },
         ],
       },
@@ -51,9 +54,29 @@ describe.skipIf(noPrometheus)('a workload that the config lists', () => {
     ]);
   });
 
+  const FOR_LAMBDA = 'design --format keda --live-floor cloudwatch --cluster-prometheus http://inside:9090'.split(' ');
+
+  it('keeps its signals in the entry, whatever address KEDA uses', async () => {
+    const more = { silence: 'zero', otherSignals: [{ signal: signalOf(), unitCapacity: 4 }] };
+    const { document, notes } = await studyWith(more, runCliJson, ...FOR_LAMBDA);
+    expect(parse(commentedIn(document, 'targets')).targets).toMatchObject([{ signal: signalOf(), ...more }]);
+    expect(parseAllDocuments(document).at(-1).toJS().spec.triggers[0].metadata).toMatchObject({
+      serverAddress: 'http://inside:9090',
+      ignoreNullValues: 'true',
+    });
+    expect(notes.join()).toContain('tracks only the main one');
+  });
+
+  it("gives the Lambda the address at which a query was read, and not the cluster's", async () => {
+    const source = ['--prometheus', prometheus.url, '--query', 'sum(requests)', '--days', '5', '--step', '5m'];
+    const { document } = await runCliJson([...FOR_LAMBDA, ...source, '--unit-capacity', '2', '--name', 'shop/cart']);
+    expect(parse(commentedIn(document, 'targets')).targets).toMatchObject([{ signal: signalOf() }]);
+  });
+
   it('is backtested under an HPA', async () => {
     const { stdout } = await study(runCli, 'backtest', '--target-utilization', '0.6,0.7');
     expect(stdout).toContain('A plain HPA at 60%');
-    expect(stdout).not.toContain('manage');
+    expect(stdout).toContain('Give its entry mode: assist');
+    expect(stdout).not.toMatch(/manage|tags|policies/);
   });
 });

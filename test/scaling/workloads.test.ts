@@ -1,4 +1,4 @@
-import { afterEach, expect, it, vi } from 'vitest';
+import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
 import { readSubjects } from '../../cli/evaluate/live-subjects.js';
 import { serviceOf } from '../../cli/evaluate/service.js';
 import { diagnose } from '../../cli/operate/doctor/diagnose.js';
@@ -13,6 +13,7 @@ import { controls } from '../../shared/scaling/records/controls.js';
 import { releaseTarget } from '../../shared/scaling/tick/release.js';
 import { readOverview } from '../../shared/status/overview.js';
 import { targetKey } from '../../shared/targets/target.js';
+import { serve } from '../support/prometheus.js';
 import { AwsError } from '../support/scripted-aws.js';
 import { HOME, useScriptedAws } from '../support/use-scripted-aws.js';
 import { at, morningPeak } from './scenario.js';
@@ -139,6 +140,14 @@ it('is studied under an HPA, with no config', async () => {
   expect(Math.max(...subject.trace.values)).toBeCloseTo(10);
   expect(service).toMatchObject({ hpa: DEFAULT_HPA, unitCapacity: 0.5, min: 1, origins: { bounds: 'assumed' } });
   expect(service.max).toBeGreaterThan(1000);
+});
+
+it('is sent to Prometheus by doctor, when its query is at fault', async () => {
+  const prometheus = await serve((_, response) => response.end('{"status":"success"}'));
+  onTestFinished(prometheus.stop);
+  const world = cluster({ entry: { signal: { prometheus: prometheus.url, query: 'typo' }, unitCapacity: 1 } });
+  await world.run(10 * MINUTE);
+  expect((await world.doctor()).find(({ check }) => check === 'metrics').fix).toMatch(/^Run its query/);
 });
 
 it('keeps publishing a paused floor after its event', async () => {

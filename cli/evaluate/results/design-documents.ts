@@ -106,5 +106,16 @@ export function applyingNotes(study: DesignStudy): string[] {
     !subject.live &&
     !study.query &&
     'Give the entry below the signal that this load came from, and its unitCapacity.';
-  return [...notes[format], ...forManifest, lacksSignal].filter((note) => typeof note === 'string');
+  const fromLambda =
+    study.manifest?.liveFloor?.from === 'cloudwatch' &&
+    study.query &&
+    `The Lambda is in no VPC, so it must reach ${study.query.address} from the internet.`;
+  const lacksOthers =
+    isManifest(format) &&
+    subject.live &&
+    subject.settings.otherSignals?.length &&
+    'It was simulated on the largest need of all its signals, but the manifest tracks only the main one. With no floor, it would serve less than is shown: add the others, as with --queue.';
+  return [...notes[format], ...forManifest, lacksSignal, fromLambda, lacksOthers].filter(
+    (note) => typeof note === 'string',
+  );
 }

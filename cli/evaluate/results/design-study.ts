@@ -1,4 +1,5 @@
 import { SECOND } from '../../../shared/core/time.js';
+import { defaultSilence, type Signal } from '../../../shared/targets/signal.js';
 import type { Target } from '../../../shared/targets/target.js';
 import type { ManifestChoices, PrometheusQuery } from '../../manifests/autoscaler.js';
 import { signalWord } from '../adoption.js';
@@ -22,7 +23,7 @@ export interface DesignStudy {
   readonly format: FormatName;
   /** For the formats `hpa` and `keda`. */
   readonly manifest?: ManifestChoices | undefined;
-  /** Where the load came from, if that is one series in a unit whose capacity was given. */
+  /** The signal for a new entry, if `--query` gave one series in a unit whose capacity was given. */
   readonly query?: PrometheusQuery | undefined;
 }
 
@@ -37,16 +38,26 @@ export function resourceOf({ subject }: DesignStudy): 'cpu' | 'memory' {
   return subject.settings.signal.type === 'memory' ? 'memory' : 'cpu';
 }
 
+function signalKey(signal: Signal): string | object {
+  const { type, ...fields } = signal;
+  return signalWord(signal) ?? fields;
+}
+
 /** The keys of a config entry that make a deployment do what was simulated, whatever its mode. */
 export function simulatedSettings({ subject }: DesignStudy): object {
   const { timeZone, startup, shortfallPrice, signal, stabilization, unitCapacity } = subject.settings;
-  const { type, ...fields } = signal;
+  const { silence, otherSignals = [] } = subject.settings;
   return {
     startup: `${startup / SECOND}s`,
     stabilization: `${stabilization / SECOND}s`,
     shortfallPrice,
     timeZone,
-    ...((type !== 'cpu' || 'prometheus' in signal) && { signal: signalWord(signal) ?? fields }),
+    ...((signal.type !== 'cpu' || 'prometheus' in signal) && { signal: signalKey(signal) }),
+    ...(subject.live && silence !== defaultSilence(signal) && { silence }),
+    ...(subject.live &&
+      otherSignals.length > 0 && {
+        otherSignals: otherSignals.map((other) => ({ ...other, signal: signalKey(other.signal) })),
+      }),
     // A file's unit need not be the signal's.
     ...(subject.live && unitCapacity !== undefined && { unitCapacity }),
   };

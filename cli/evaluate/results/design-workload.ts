@@ -13,7 +13,7 @@ function cronAt(days: readonly number[], offset: number): string {
 export function autoscalerOf(study: DesignStudy): Autoscaler {
   const { subject, service, design, manifest } = study;
   if (!manifest || !design.hpa) throw new Error('This design is not for Kubernetes.');
-  const { timeZone: timezone, startup } = subject.settings;
+  const { timeZone: timezone, startup, silence } = subject.settings;
   return {
     ...manifest,
     hpa: design.hpa,
@@ -23,6 +23,7 @@ export function autoscalerOf(study: DesignStudy): Autoscaler {
     resource: resourceOf(study),
     targetPercent: policyPercent(study),
     loadPerReplica: service.unitCapacity * design.utilization,
+    silence,
     timetable: design.weeklyFloors.map(({ floor, days, startHour, hours }) => ({
       timezone,
       start: cronAt(days, startHour * HOUR - leadOf(startup)),
@@ -34,7 +35,8 @@ export function autoscalerOf(study: DesignStudy): Autoscaler {
 
 /** Forescale cannot read an HPA, so the entry repeats its bounds and target. */
 export function workloadConfig(study: DesignStudy): object {
-  const { service, design, named, query } = study;
+  const { subject, service, design, named, query } = study;
+  const { silence } = subject.settings;
   const entry = {
     kubernetes: named.name,
     mode: 'assist',
@@ -42,7 +44,11 @@ export function workloadConfig(study: DesignStudy): object {
     maxCapacity: design.max,
     targetUtilization: design.utilization,
     ...simulatedSettings(study),
-    ...(query && { signal: { prometheus: query.address, query: query.query }, unitCapacity: service.unitCapacity }),
+    ...(query && {
+      signal: { prometheus: query.address, query: query.query },
+      ...(silence === 'zero' && { silence }),
+      unitCapacity: service.unitCapacity,
+    }),
   };
   return { targets: [entry] };
 }

@@ -86,7 +86,7 @@ export function designPage(study: DesignStudy): string {
     lead: checkText(study),
     body: [
       !study.subject.notLoad && changeFigures(check.current, check.designed, study.service),
-      paragraph(glossary()),
+      paragraph(glossary(study.service)),
       section('Settings', fieldTable('Setting', designFields(study)), codeBlock(FORMATS[study.format].write(study))),
       section(
         'On the history that they were chosen from',

@@ -112,14 +112,12 @@ export function glossary({ hpa }: Pick<Service, 'hpa'> = {}): string {
 export function serviceFields(subject: Subject, service: Service): Field[] {
   const { origins, fixedAt, spotShare, min, max } = service;
   const sized = 'assumed from its 99th percentile and its bounds; set --unit-capacity';
+  const capacityOrigin = { ...ORIGINS, assumed: sized, ...(service.hpa && { aws: 'what a pod requests' }) };
   const priced = 'assumed: Fargate, 1 vCPU and 2 GB in us-east-1; set --price';
   const spot = spotShare > 0 ? ` with ${formatPercent(spotShare)} on Spot` : '';
   const bounds = max >= NO_MAXIMUM ? `at least ${min}, no maximum` : `${min} to ${max}`;
   return [
-    [
-      'One unit serves',
-      `${loadText(service.unitCapacity, subject)} (${origins.unitCapacity === 'assumed' ? sized : ORIGINS[origins.unitCapacity]})`,
-    ],
+    ['One unit serves', `${loadText(service.unitCapacity, subject)} (${capacityOrigin[origins.unitCapacity]})`],
     [
       'One unit costs',
       `${formatMoney(service.price, 4)} an hour${spot} (${origins.price === 'assumed' ? priced : ORIGINS[origins.price]})`,

@@ -48,7 +48,7 @@ export async function openAccount(flags: SourceFlags, config: Config, withPrices
 }
 
 export async function readTarget(
-  { aws, sources, request }: Account,
+  { aws, sources, request }: Omit<Account, 'aws'> & { readonly aws: Pick<AwsClients, 'home'> },
   named: Pick<Target, 'kind' | 'name'>,
 ): Promise<Subject> {
   const target = { ...aws.home, ...named };

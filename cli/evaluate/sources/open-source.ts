@@ -98,6 +98,8 @@ export async function openSource(
     });
     return { subject, config, nativeForecast: async () => undefined };
   }
+  const served = await (await import('./workload.js')).readServed(flags, config, named);
+  if (served) return { subject: served, config, nativeForecast: async () => undefined };
   const { nativeForecastOf, openAccount, readTarget } = await import('./account.js');
   const account = await openAccount(flags, config, withPrices);
   const subject = await readTarget(account, named);

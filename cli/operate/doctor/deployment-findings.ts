@@ -63,7 +63,9 @@ function failureAdvice(reason: string, blind: boolean): Advice {
   if (blind) {
     return {
       check: 'metrics',
-      fix: 'Check its signal in CloudWatch. If no datapoint means no load, set silence to zero.',
+      fix: /prometheus/i.test(reason)
+        ? 'Run its query on that Prometheus, which the Lambda must reach from the internet. If no series means no load, set silence to zero.'
+        : 'Check its signal in CloudWatch. If no datapoint means no load, set silence to zero.',
     };
   }
   return { check: 'failing', fix: 'Each tick tries again. If it lasts, `forescale explain` shows when it began.' };

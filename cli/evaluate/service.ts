@@ -3,7 +3,7 @@ import { formatPercent, rounded } from '../../shared/core/format.js';
 import { clamp, maximum, mean, quantile } from '../../shared/core/statistics.js';
 import { formatDuration, PERIOD } from '../../shared/core/time.js';
 import { toSeries } from '../../shared/core/trace.js';
-import { hpaOf } from '../../shared/floor/hpa.js';
+import { hpaOf, TOLERANCE } from '../../shared/floor/hpa.js';
 import type { World } from '../../shared/floor/world.js';
 import { SATURATED_CPU } from '../../shared/scaling/load/cpu-range.js';
 import { reactiveUtilization } from '../../shared/scaling/load/utilization.js';
@@ -23,6 +23,8 @@ export const ASSUMED_PRICE = 0.04937;
 export const NO_MAXIMUM = 1_000_000;
 /** One unit is an outage waiting for a failed health check. */
 export const REDUNDANT_UNITS = 2;
+/** A pod that is limited to its request reads 100% at most, which must be beyond the tolerance of the target. */
+export const HOTTEST_HPA = Math.floor(100 / (1 + TOLERANCE)) / 100;
 
 /** About one period a day: more than deployments and one-off bursts account for. */
 const OFTEN_SATURATED = 0.003;
@@ -112,7 +114,8 @@ function utilizationOf(subject: Subject, given: Given, unitCapacity: number): [n
     return [Number(reactiveUtilization(settings, live.policies, live.capacity).toFixed(3)), 'aws'];
   }
   const observed = mean(trace.values) / unitCapacity / mean(live.units.values);
-  return observed > 0 ? [clamp(Number(observed.toFixed(2)), 0.1, 0.95), 'measured'] : [INITIAL_UTILIZATION, 'assumed'];
+  const most = hpaOf(live.description.target) ? HOTTEST_HPA : 0.95;
+  return observed > 0 ? [clamp(Number(observed.toFixed(2)), 0.1, most), 'measured'] : [INITIAL_UTILIZATION, 'assumed'];
 }
 
 function boundsOf({ name, live, settings }: Subject, given: Given): { min: number; max: number; origin: Origin } {

@@ -1,5 +1,6 @@
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
 import { readSubjects } from '../../cli/evaluate/live-subjects.js';
+import { assumptionsText } from '../../cli/evaluate/results/wording.js';
 import { serviceOf } from '../../cli/evaluate/service.js';
 import { diagnose } from '../../cli/operate/doctor/diagnose.js';
 import { targetLines } from '../../cli/operate/status-text.js';
@@ -140,6 +141,19 @@ it('is studied under an HPA, with no config', async () => {
   expect(Math.max(...subject.trace.values)).toBeCloseTo(10);
   expect(service).toMatchObject({ hpa: DEFAULT_HPA, unitCapacity: 0.5, min: 1, origins: { bounds: 'assumed' } });
   expect(service.max).toBeGreaterThan(1000);
+});
+
+it('is not compared with an HPA that could never scale out, unless that is said', async () => {
+  const world = cluster({ history: DAY });
+  world.metrics['pod_cpu_usage_total Average'] = () => 800;
+  const { config, fleetIn, loadIn } = world.servicesFor({});
+  const request = { config, overrides: {}, from: at('06:00') - DAY, to: at('06:00') };
+  const [subject] = await readSubjects({ fleet: fleetIn(HOME), load: loadIn(HOME) }, [target], request);
+  const [measured, given] = [undefined, 0.95].map((utilization) =>
+    serviceOf(subject, { spotDiscount: 0, utilization }),
+  );
+  expect(measured.targetUtilization).toBe(0.9);
+  expect([measured, given].map((service) => /overstated/.test(assumptionsText(service)))).toEqual([false, true]);
 });
 
 it('is sent to Prometheus by doctor, when its query is at fault', async () => {

@@ -3,8 +3,8 @@ import { defaultSilence, type Signal } from '../../../shared/targets/signal.js';
 import type { Target } from '../../../shared/targets/target.js';
 import type { ManifestChoices, PrometheusQuery } from '../../manifests/autoscaler.js';
 import { signalWord } from '../adoption.js';
-import type { Service } from '../service.js';
-import { type Design, HOTTEST_HPA } from '../studies/design.js';
+import { HOTTEST_HPA, type Service } from '../service.js';
+import type { Design } from '../studies/design.js';
 import type { Subject } from '../subject.js';
 
 export const FORMAT_NAMES = ['forescale', 'aws', 'hpa', 'keda'] as const;

@@ -5,7 +5,7 @@ import { usableOf } from '../../../shared/tuning/review.js';
 import type { Field } from '../../output/table.js';
 import { wrap } from '../../output/text.js';
 import type { Advice, Figures } from '../advice.js';
-import { NO_MAXIMUM, type Origin, type Service } from '../service.js';
+import { HOTTEST_HPA, NO_MAXIMUM, type Origin, type Service } from '../service.js';
 import type { TrackRecord } from '../studies/forecast-trial.js';
 import type { Subject } from '../subject.js';
 
@@ -70,6 +70,11 @@ export function hasRealDollars({ origins }: Service): boolean {
   return origins.unitCapacity !== 'assumed' && origins.price !== 'assumed';
 }
 
+function stuckHpaText({ hpa, targetUtilization }: Service): string | undefined {
+  if (hpa?.metric !== 'cpu' || targetUtilization <= HOTTEST_HPA) return undefined;
+  return `At ${formatPercent(targetUtilization)}, the simulated HPA hardly scales out, since its pods cannot pass their request. If yours can, the gain is overstated.`;
+}
+
 /** What a headline rests on that the user did not say, for right under it. */
 export function assumptionsText(service: Service): string | undefined {
   const { origins, speed } = service;
@@ -82,9 +87,10 @@ export function assumptionsText(service: Service): string | undefined {
       !speed?.tooSlow &&
       `that it turns slow above ${formatPercent(usableOf(speed))} utilization (--slow-at)`,
   ].filter((phrase) => phrase !== false);
-  if (assumed.length === 0) return undefined;
+  const stuck = stuckHpaText(service);
+  if (assumed.length === 0) return stuck;
   const dollars = hasRealDollars(service) ? '' : ' Any dollars are only an illustration.';
-  return `This assumes ${new Intl.ListFormat('en-GB').format(assumed)}.${dollars}`;
+  return `This assumes ${new Intl.ListFormat('en-GB').format(assumed)}.${dollars}${stuck ? ` ${stuck}` : ''}`;
 }
 
 /** The headline's minutes mean something else once --slo-utilization moves the line. */

@@ -2,7 +2,7 @@ import type { TimeRange } from '../../../shared/charts/paths.js';
 import { sliceSeries } from '../../../shared/core/series.js';
 import { clamp, maximum, quantile } from '../../../shared/core/statistics.js';
 import { floorTo, MINUTE, PERIOD, WEEK } from '../../../shared/core/time.js';
-import { type Hpa, TOLERANCE } from '../../../shared/floor/hpa.js';
+import type { Hpa } from '../../../shared/floor/hpa.js';
 import { replay } from '../../simulator/replay.js';
 import { runFixed } from '../../simulator/rivals.js';
 import {
@@ -15,7 +15,7 @@ import {
   workloadOf,
 } from '../../simulator/workload.js';
 import type { Figures } from '../advice.js';
-import { REDUNDANT_UNITS, type Service } from '../service.js';
+import { HOTTEST_HPA, REDUNDANT_UNITS, type Service } from '../service.js';
 import { latest, type Subject } from '../subject.js';
 import { hourOfWeek } from '../week.js';
 import { floorsByHour, type WeeklyFloor, weeklyFloors } from '../weekly-floors.js';
@@ -26,8 +26,6 @@ const USUAL_COOLDOWN = 5 * MINUTE;
 const LONGER_COOLDOWNS = [15 * MINUTE, 30 * MINUTE, 60 * MINUTE];
 /** The maximum leaves this much room above the highest peak so far. */
 const GROWTH = 1.5;
-/** A pod that is limited to its request reads 100% at most, which must be beyond the tolerance of the target. */
-export const HOTTEST_HPA = Math.floor(100 / (1 + TOLERANCE)) / 100;
 /** Settings this close to the best are as good, and the most cautious of them is taken. */
 const TIE = 0.01;
 /** The last part of the scored time, which the check's settings are chosen without. */

@@ -48,7 +48,9 @@ export class PrometheusLoad implements LoadSource {
     // Prometheus has no late datapoints to wait for.
     if (mustBeCurrent && Number.isNaN(load.values.at(-1))) {
       const what = load.values.some(Number.isFinite) ? 'has no value for the last 5 minutes' : 'matches nothing';
-      return { error: `the Prometheus query ${what}; check its names and labels, and that they are being scraped` };
+      return {
+        error: `the Prometheus query ${what}; check its names and labels, that they are being scraped, and that it gives a number of 0 or more`,
+      };
     }
     if (!withCpu) return { load, cpu: unknownSeries(from, to), units: unknownSeries(from, to) };
     const used = await (isWorkload(request) ? this.utilization(ask, source, request) : fromOthers(request));

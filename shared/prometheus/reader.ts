@@ -123,12 +123,12 @@ function wholeResult(answer: Answer): Result {
   return answer.data?.result ?? [];
 }
 
-/** NaN and infinity, as a division by zero gives, stay unknown. A typed array ignores an index outside it. */
+/** NaN, infinity and values under 0 are a query's mistakes, and stay unknown. A typed array ignores an index outside it. */
 function fill({ start, values }: Series, points: readonly unknown[]): void {
   for (const point of points) {
     if (!Array.isArray(point)) continue;
     const value = Number.parseFloat(point[1]);
-    if (Number.isFinite(value)) values[Math.round((point[0] * SECOND - start) / PERIOD) - 1] = value;
+    if (Number.isFinite(value) && value >= 0) values[Math.round((point[0] * SECOND - start) / PERIOD) - 1] = value;
   }
 }
 

@@ -93,6 +93,7 @@ describe.skipIf(noPrometheus)('a real Prometheus', () => {
     ['nothing', /matches nothing/],
     ['ended', /no value for the last 5 minutes/],
     ['minutes / 0', /matches nothing/],
+    ['-minutes', /a number of 0 or more/],
     ['kube_pod_container_resource_requests', /2 series, not one/],
     ['sum(', /refused the query: .*parse error/],
   ])('takes %s for unknown load, and reads the others', async (query, cause) => {

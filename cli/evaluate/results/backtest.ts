@@ -37,7 +37,7 @@ export interface BacktestStudy {
 export const MONTHLY = 'Cost, slow minutes and scalings are for a month:';
 
 export const STRESS_TITLES: Record<Stress, string> = {
-  spike: 'A made-up spike: ten times the mean load for two hours, with no warning',
+  spike: 'A made-up spike: ten times the mean load for two hours, an hour after the history ends',
   oscillation: 'Made-up oscillation: half and one and a half times the mean load, in turns of 23 minutes',
 };
 

@@ -73,7 +73,7 @@ export function checkText(study: DesignStudy): string {
   const verdict = beatsCurrent(study) ? '' : ` That is no clear gain: if it runs on ${today}, leave this one alone.`;
   return (
     `Checked without hindsight: with the last ${formatDuration(check.to - check.from)} held back, the same method chose a utilization target of ${formatPercent(check.utilization)}. ` +
-    `Simulated over that time against ${today}, it ${changeText(check.current, check.designed, service)}.${verdict} ${assumptionsText(service) ?? ''}`.trimEnd()
+    `Simulated over that time against ${today}, it ${changeText(check.current, check.designed, service)}.${verdict} ${[assumptionsText(service), service.caveats[0]].filter(Boolean).join(' ')}`.trimEnd()
   );
 }
 

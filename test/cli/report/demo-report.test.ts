@@ -81,7 +81,7 @@ describe("the demo's report", () => {
     expect(text).toContain('It held back batch, for up to 4 h. No critical target was held.');
     expect(text).toMatch(/20:02Shedding\. .* Stopped: batch\./);
     expect(text).toContain('from 2.38% to 0.00%, a budget withheld 3.57% more, and compute cost was unchanged');
-    expect(text).toContain('turned away 3.6% of demand on purpose');
+    expect(text).toContain('turned away 3.57% of demand on purpose');
     expect(text).toContain('Over the limit with Forescale: 1 day, by $80.00. Without: 2 days, by up to $32.00.');
   });
 

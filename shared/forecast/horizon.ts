@@ -9,7 +9,7 @@ const WEIGHTS = FEATURES * LEVELS.length;
 /** Freezing more often would only cost time. */
 const MIN_FROZEN_PERIODS = 4;
 /** Half-widths that a quantile moves for each reading that it misses. That is halved at the horizon below. */
-const CALIBRATION_RATE = 0.004;
+const CALIBRATION_RATE = 0.007;
 const HALF_RATE_PERIODS = 32;
 /** What the prior weights are worth. Errors of neighbouring periods are alike far ahead, so a sample says less there. */
 const PRIOR_SAMPLES = { base: 100, perPeriodAhead: 1 };

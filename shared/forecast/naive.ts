@@ -14,11 +14,11 @@ const PRIOR_OFFSETS = [-1.5, 0, 1.5, 3];
 const OFFSET_RATE = { median: 0.003, band: 0.01 };
 /** Its least value, in spreads; its rate per sample; the samples that its start is worth; an outlier, in typical errors. */
 const TYPICAL_ERROR = { least: 0.01, rate: 0.005, priorSamples: 3, outlier: 5 };
-/** Losses fade over about three days. */
-const MEMORY_SAMPLES = 800;
+/** Losses fade over about five days. Any sooner, and last week's forecast has lost its share by the next weekly peak. */
+const MEMORY_SAMPLES = 1500;
 const SHARE_EVERY_SAMPLES = 4;
 /** A share is the least loss over the candidate's, to this power. The regression's counts `FAVOUR` times. */
-const SHARPNESS = 25;
+const SHARPNESS = 20;
 const FAVOUR = 2;
 const NO_LOSS = 1e-30;
 

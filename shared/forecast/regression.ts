@@ -12,10 +12,10 @@ const NORMAL_DEVIATIONS = [-1.28, 0, 1.28, 2.4];
 /** Newton's step is the gradient over the density of the errors at the quantile. These suit errors near normal. */
 const INVERSE_DENSITIES = [8, 3.2, 8, 36];
 
-const MEMORY_SAMPLES = 1500;
+const MEMORY_SAMPLES = 2500;
 const FORGET_EVERY_SAMPLES = 8;
 /** A sample whose features are larger than this many typical errors counts for less. */
-const MAX_FEATURE_SIZE = 2.5;
+const MAX_FEATURE_SIZE = 4;
 /** One step removes at most this share of its own error. */
 const MAX_CORRECTION = 0.5;
 /** Its least value, in noises; its rate per sample; the samples that its start is worth; an outlier, in typical errors. */

@@ -63,10 +63,10 @@ export function calibrateByDays(days: readonly BilledDay[], ledger: Ledger, now:
       metered: total(ledger, 'metered', start, start + DAY),
     }),
   );
-  if (comparisons.length === 0) return undefined;
-  const rate = fit(comparisons, comparisons.slice(-SHORTEST_COMPARISON / DAY), 0);
-  // One dear day may hold a fee.
-  return comparisons.length === 1 ? { ...rate, otherHourly: 0 } : rate;
+  const [first, second] = comparisons;
+  // One dear day may hold a fee, and only another can tell.
+  if (!first || (!second && first.billed > FEE_ABOVE * first.metered)) return undefined;
+  return fit(comparisons, comparisons.slice(-SHORTEST_COMPARISON / DAY), 0);
 }
 
 /** From one monthly figure. The unknown delay, a fee and a credit all weigh on it, so it shows a discount at most. */

@@ -31,7 +31,7 @@ const steady = (kind) => ({
   },
 });
 /** Causes that may lower a minimum with no metrics to go on. */
-const NEEDS_NO_METRICS = /budget-hold|restore|released|owner-override|opted-out|skipped|error|paused/;
+const NEEDS_NO_METRICS = /budget-hold|restore|released|owner-override|set-by-hand|opted-out|skipped|error|paused/;
 
 /**
  * Four hours of the whole pipeline under faults that `seed` decides, then Forescale stops for good.

@@ -49,13 +49,16 @@ function storeOldest(model: LoadModel, saturation: Saturation, { load, lowerBoun
   return count;
 }
 
+/** Forgets all but the history, and learns that afresh. */
+export function relearn(learner: Learner, seasons: Seasons): void {
+  const taught = createLearner();
+  learn(taught, { load: historyOf(learner) }, seasons);
+  Object.assign(learner, taught);
+}
+
 /** The model, set to `seasons`. One that was opened with nothing but its history is taught that first. */
 export function modelFor(learner: Learner, seasons: Seasons): LoadModel {
-  if (learner.model.recent.readings === 0 && learner.model.history.knownPeriods > 0) {
-    const taught = createLearner();
-    learn(taught, { load: historyOf(learner) }, seasons);
-    Object.assign(learner, taught);
-  }
+  if (learner.model.recent.readings === 0 && learner.model.history.knownPeriods > 0) relearn(learner, seasons);
   learner.model.seasonal.use(seasons);
   return learner.model;
 }

@@ -5,7 +5,7 @@ import { mean } from '../../core/statistics.js';
 import { DAY, floorTo, HOUR, PERIOD, TICK_OFFSET } from '../../core/time.js';
 import { relive } from '../../floor/option-log.js';
 import type { World } from '../../floor/world.js';
-import { createLearner, historyOf, type Learner, learn } from '../../forecast/learner.js';
+import { historyOf, type Learner, learn, relearn } from '../../forecast/learner.js';
 import type { Seasons } from '../../forecast/types.js';
 import type { UnitPrice } from '../../pricing/unit-price.js';
 import { type Minutes, unknownMinutes } from '../../targets/load-source.js';
@@ -141,11 +141,7 @@ function corrected(learner: Learner, load: Series, seasons: Seasons): Series {
   const history = historyOf(learner);
   const moved = mean(history.values.map((value, period) => Math.abs(value - (before.values[period] ?? value))));
   // Weights that were fitted to the wrong peaks would be off for days, and so would every floor.
-  if (moved > MISLED * mean(history.values)) {
-    const fresh = createLearner();
-    learn(fresh, { load: history }, seasons);
-    Object.assign(learner, fresh);
-  }
+  if (moved > MISLED * mean(history.values)) relearn(learner, seasons);
   return history;
 }
 
